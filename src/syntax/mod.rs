@@ -1,10 +1,39 @@
 //! From the bytes of a file to a syntax tree.
+//!
+//! ```text
+//! bytes ─ decode ─ Source ─ lexer ─ grammar.lalrpop ─ tree::Parsed
+//! ```
+//!
+//! Each step stops at its first error, and gives it as a [`Diagnostic`].
 
+mod builder;
+mod decode;
+mod diagnostic;
+mod explain;
+mod lexer;
+pub mod limits;
+pub mod literal;
+mod nesting;
+mod render;
+mod source;
+mod token;
 pub mod tree;
 
-/// A stretch of the decoded source text, in bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Span {
-    pub start: u32,
-    pub end: u32,
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use render::render;
+pub use source::{Source, Span};
+
+pub fn parse(source: &Source) -> Result<tree::Parsed, Box<Diagnostic>> {
+    limits::check_size(&source.text)?;
+    let mut builder = builder::Builder::new(&source.text);
+    match grammar::ProgramParser::new().parse(&mut builder, lexer::Lexer::new(&source.text)) {
+        Ok(root) => Ok(builder.finish(root)),
+        Err(error) => Err(explain::parse_error(source, error)),
+    }
 }

@@ -1,0 +1,171 @@
+//! The walk that gives each use of a name its meaning.
+//!
+//! A scope is a persistent map, so an inner scope is a cheap copy and leaving it takes no work. After an error the walk
+//! goes on, so that one run reports them all.
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
+
+use super::errors::{Errors, Repeated};
+use super::predefined;
+use crate::ids::Table;
+use crate::stack::descend;
+use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Parsed, Prim, VarId};
+use crate::syntax::{Diagnostic, Source, Span};
+
+/// Variables and functions share one namespace. The predefined functions lie outside every scope.
+pub type Scope<'a> = im::HashMap<&'a str, Meaning, FxBuildHasher>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Meaning {
+    Variable(VarId),
+    Function(FunId),
+    Predefined(Prim),
+}
+
+/// What fits in a word beside the tag bit.
+pub const NUMBERS: std::ops::RangeInclusive<i64> = i64::MIN >> 1..=i64::MAX >> 1;
+
+/// Gives the errors in the order of the source.
+pub fn check(source: &Source, tree: Parsed) -> Result<Checked, Vec<Diagnostic>> {
+    let meanings = Table::filled(tree.exps.len(), None);
+    let mut resolver = Resolver { source, tree: &tree, meanings, errors: Errors::new(source, &tree) };
+    resolver.chain(tree.root, Scope::default(), 0);
+    let Resolver { meanings, errors, .. } = resolver;
+    errors.finish()?;
+
+    let Parsed { root, exps, spans, variables, functions, strings } = tree;
+    let exps = exps.into_values().zip(meanings.into_values()).map(|(exp, meaning)| resolved(exp, meaning)).collect();
+    Ok(Checked { root, exps, spans, variables, functions, strings })
+}
+
+fn resolved(exp: Exp<Span, Span>, meaning: Option<Meaning>) -> Exp<VarId, FunId> {
+    match (exp, meaning) {
+        (Exp::Var(_), Some(Meaning::Variable(variable))) => Exp::Var(variable),
+        (Exp::Call(_, arguments), Some(Meaning::Function(function))) => Exp::Call(function, arguments),
+        (Exp::Call(_, arguments), Some(Meaning::Predefined(prim))) => Exp::Prim(prim, arguments),
+        (Exp::Var(_) | Exp::Call(..), _) => unreachable!("a misused name is an error"),
+        (Exp::Num(number), _) => Exp::Num(number),
+        (Exp::Bool(boolean), _) => Exp::Bool(boolean),
+        (Exp::Char(code), _) => Exp::Char(code),
+        (Exp::Prim(prim, operands), _) => Exp::Prim(prim, operands),
+        (Exp::Let(bindings, body), _) => Exp::Let(bindings, body),
+        (Exp::Def(functions, body), _) => Exp::Def(functions, body),
+        (Exp::If { condition, then, otherwise }, _) => Exp::If { condition, then, otherwise },
+        (Exp::Seq(first, rest), _) => Exp::Seq(first, rest),
+    }
+}
+
+struct Resolver<'a> {
+    source: &'a Source,
+    tree: &'a Parsed,
+    /// What the name of each `Var` and `Call` refers to.
+    meanings: Table<ExpId, Option<Meaning>>,
+    errors: Errors<'a>,
+}
+
+impl<'a> Resolver<'a> {
+    /// Follows the last parts of `let`, `def`, `if` and `;`, along which the scope only grows.
+    fn chain(&mut self, mut id: ExpId, mut scope: Scope<'a>, depth: usize) {
+        let tree = self.tree;
+        loop {
+            id = match &tree.exps[id] {
+                Exp::Let(bindings, body) => {
+                    self.distinct(Repeated::Variable, bindings.iter().map(|&(variable, _)| tree.variables[variable]));
+                    for &(variable, value) in bindings {
+                        self.expression(value, &scope, depth);
+                        self.bind(&mut scope, variable);
+                    }
+                    *body
+                }
+                Exp::Def(functions, body) => {
+                    self.distinct(Repeated::Function, functions.iter().map(|&function| tree.functions[function].name));
+                    for &function in functions {
+                        scope.insert(self.source.slice(tree.functions[function].name), Meaning::Function(function));
+                    }
+                    functions.iter().for_each(|&function| self.function(function, scope.clone(), depth));
+                    *body
+                }
+                Exp::If { condition, then, otherwise } => {
+                    self.expression(*condition, &scope, depth);
+                    self.expression(*then, &scope, depth);
+                    *otherwise
+                }
+                Exp::Seq(first, rest) => {
+                    self.expression(*first, &scope, depth);
+                    *rest
+                }
+                _ => return self.expression(id, &scope, depth),
+            };
+        }
+    }
+
+    fn function(&mut self, function: FunId, mut scope: Scope<'a>, depth: usize) {
+        let tree = self.tree;
+        let function = &tree.functions[function];
+        self.distinct(Repeated::Parameter, function.parameters.iter().map(|&parameter| tree.variables[parameter]));
+        function.parameters.iter().for_each(|&parameter| self.bind(&mut scope, parameter));
+        descend(depth, || self.chain(function.body, scope, depth + 1));
+    }
+
+    /// Operands all share one scope, so a work list does for them, however they are grouped.
+    fn expression(&mut self, root: ExpId, scope: &Scope<'a>, depth: usize) {
+        let mut pending: SmallVec<[ExpId; 16]> = smallvec![root];
+        while let Some(id) = pending.pop() {
+            match &self.tree.exps[id] {
+                Exp::Num(number) if !NUMBERS.contains(number) => self.errors.number_too_large(id),
+                Exp::Num(_) | Exp::Bool(_) | Exp::Char(_) => {}
+                Exp::Var(name) => self.variable(id, *name, scope),
+                Exp::Call(name, arguments) => {
+                    self.call(id, *name, arguments.len(), scope);
+                    pending.extend(arguments.iter().rev().copied());
+                }
+                Exp::Prim(_, operands) => pending.extend(operands.iter().rev().copied()),
+                Exp::Let(..) | Exp::Def(..) | Exp::If { .. } | Exp::Seq(..) => {
+                    descend(depth, || self.chain(id, scope.clone(), depth + 1));
+                }
+            }
+        }
+    }
+
+    fn variable(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) {
+        match self.look_up(id, name, scope) {
+            Some(Meaning::Variable(_)) => {}
+            Some(function) => self.errors.function_as_value(name, function),
+            None => self.errors.unbound_variable(name, scope),
+        }
+    }
+
+    fn call(&mut self, id: ExpId, name: Span, arguments: usize, scope: &Scope<'a>) {
+        match self.look_up(id, name, scope) {
+            Some(Meaning::Function(function)) if self.tree.functions[function].parameters.len() == arguments => {}
+            Some(Meaning::Predefined(prim)) if predefined::arity(prim) == arguments => {}
+            Some(Meaning::Variable(variable)) => self.errors.value_as_function(name, variable),
+            Some(function) => self.errors.wrong_arity(id, name, function, arguments),
+            None => self.errors.undefined_function(name, scope),
+        }
+    }
+
+    fn look_up(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) -> Option<Meaning> {
+        let name = self.source.slice(name);
+        self.meanings[id] = scope.get(name).copied().or_else(|| predefined::named(name).map(Meaning::Predefined));
+        self.meanings[id]
+    }
+
+    fn bind(&self, scope: &mut Scope<'a>, variable: VarId) {
+        scope.insert(self.source.slice(self.tree.variables[variable]), Meaning::Variable(variable));
+    }
+
+    fn distinct(&mut self, kind: Repeated, names: impl ExactSizeIterator<Item = Span>) {
+        if names.len() < 2 {
+            return;
+        }
+        let mut seen = FxHashMap::with_capacity_and_hasher(names.len(), FxBuildHasher);
+        for name in names {
+            let first = *seen.entry(self.source.slice(name)).or_insert(name);
+            if first != name {
+                self.errors.repeated(kind, first, name);
+            }
+        }
+    }
+}

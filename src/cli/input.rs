@@ -1,0 +1,61 @@
+//! Reading the program that a command names.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{Failure, report};
+use crate::syntax::tree::Checked;
+use crate::syntax::{Source, limits};
+
+/// `FILE [ARG]...`, for the commands that run a program.
+#[derive(clap::Args)]
+pub struct Invocation {
+    /// The program, or `-` for standard input. All that follows it is passed to the program
+    // They are one argument to clap, which would otherwise take an option right after FILE as ours.
+    #[arg(required = true, trailing_var_arg = true, num_args = 1.., value_names = ["FILE", "ARG"])]
+    words: Vec<OsString>,
+}
+
+impl Invocation {
+    pub fn file(&self) -> &Path {
+        Path::new(&self.words[0])
+    }
+
+    pub fn arguments(&self) -> &[OsString] {
+        &self.words[1..]
+    }
+}
+
+/// Reads, parses and checks a program, and shows its errors. Warnings are shown only on a terminal.
+pub fn load(path: &Path) -> Result<(Source, Checked), Failure> {
+    let source = read(path)?;
+    let tree = crate::front_end(&source).map_err(|errors| report::errors(&source, &errors))?;
+    Ok((source, tree))
+}
+
+/// Reads and decodes a file, or standard input for `-`.
+pub fn read(path: &Path) -> Result<Source, Failure> {
+    let bytes = read_bytes(path).map_err(|error| Failure::io("read", path, &error))?;
+    let name = if is_standard_stream(path) { "<stdin>".into() } else { path.to_string_lossy() };
+    Source::decode(name, &bytes).map_err(|bad| report::errors(&bad.source, &[bad.diagnostic]))
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Stops just past the size limit, since a device or a pipe may never end.
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let most = limits::MAX_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    if is_standard_stream(path) {
+        io::stdin().take(most).read_to_end(&mut bytes)?;
+    } else {
+        let file = File::open(path)?;
+        bytes.reserve_exact(file.metadata()?.len().min(most) as usize);
+        file.take(most).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,5 @@
+//! The `sunbeam` command.
+
+fn main() -> std::process::ExitCode {
+    sunbeam::cli::main()
+}

@@ -1,0 +1,73 @@
+//! The values of number, char and string tokens.
+
+use std::borrow::Cow;
+
+use memchr::memchr;
+
+use super::{Diagnostic, Span};
+
+/// A number token without the space or comments that may follow its sign.
+pub fn spelling(token: &str) -> Cow<'_, str> {
+    let digits = &token[token.bytes().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1)..];
+    if token.len() - digits.len() <= 1 { token.into() } else { format!("-{digits}").into() }
+}
+
+/// A number beyond 64 bits becomes one that is beyond 63, which the checker reports along with the other errors.
+pub fn number(token: &str) -> i64 {
+    spelling(token).parse().unwrap_or(i64::MAX)
+}
+
+pub fn char(text: &str, span: Span) -> Result<u8, Box<Diagnostic>> {
+    let inside = span.start as usize + 1..span.end as usize - 1;
+    match text[inside.clone()].as_bytes() {
+        [byte] => Ok(*byte),
+        [b'\\', ..] => Ok(escape(text, inside.start)?.0),
+        bytes => Err(Diagnostic::syntax_error("a char must be ASCII", span)
+            .label(format!("this takes {} bytes, and a char is one byte", bytes.len()))
+            .hint(format!("a string can hold any text: `\"{}\"`", &text[inside]))
+            .into()),
+    }
+}
+
+pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let (mut at, end) = (span.start as usize + 1, span.end as usize - 1);
+    let mut bytes = Vec::with_capacity(end - at);
+    while let Some(plain) = memchr(b'\\', &text.as_bytes()[at..end]) {
+        bytes.extend_from_slice(&text.as_bytes()[at..at + plain]);
+        let (byte, length) = escape(text, at + plain)?;
+        bytes.push(byte);
+        at += plain + length;
+    }
+    bytes.extend_from_slice(&text.as_bytes()[at..end]);
+    Ok(bytes)
+}
+
+/// The value and the length of the escape whose backslash is at `start`.
+fn escape(text: &str, start: usize) -> Result<(u8, usize), Box<Diagnostic>> {
+    let digit = |byte: u8| (byte as char).to_digit(16);
+    match text.as_bytes()[start + 1..] {
+        [b'n', ..] => Ok((b'\n', 2)),
+        [b't', ..] => Ok((b'\t', 2)),
+        [b'r', ..] => Ok((b'\r', 2)),
+        [b'0', ..] => Ok((0, 2)),
+        [itself @ (b'\\' | b'"' | b'\''), ..] => Ok((itself, 2)),
+        [b'x', high, low, ..] if let (Some(high), Some(low)) = (digit(high), digit(low)) => {
+            Ok(((high * 16 + low) as u8, 4))
+        }
+        _ => Err(bad_escape(text, start).into()),
+    }
+}
+
+pub fn bad_escape(text: &str, start: usize) -> Diagnostic {
+    let letter = text[start + 1..].chars().next().unwrap_or('\n');
+    let span = Span::from(start..text.len().min(start + 1 + letter.len_utf8()));
+    match letter {
+        'x' => Diagnostic::syntax_error(r"`\x` needs two hexadecimal digits", span).hint(r"`\x41` is the letter A"),
+        '\n' => Diagnostic::syntax_error("a backslash cannot end a line", span)
+            .hint(r"a string may span lines as it is; for a backslash itself, write `\\`"),
+        'u' | 'U' => Diagnostic::syntax_error(format!(r"unknown escape `\{letter}`"), span)
+            .hint(r"a string may hold any Unicode character as it is; for a backslash itself, write `\\`"),
+        _ => Diagnostic::syntax_error(format!(r"unknown escape `\{letter}`"), span)
+            .hint(r#"the escapes are \n \t \r \0 \\ \" \' and \xHH; for a backslash itself, write `\\`"#),
+    }
+}
