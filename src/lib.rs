@@ -4,6 +4,7 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod ids;
+mod interp;
 #[path = "../runtime/mod.rs"]
 mod runtime;
 mod stack;

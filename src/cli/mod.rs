@@ -3,6 +3,7 @@
 mod check;
 mod failure;
 mod input;
+mod interp;
 mod output;
 mod report;
 
@@ -24,12 +25,15 @@ struct Arguments {
 enum Command {
     /// Report errors and warnings, and run nothing
     Check(check::Check),
+    /// Run a program by the reference interpreter
+    Interp(interp::Interp),
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Check(command) => command.execute(),
+        Command::Interp(command) => command.execute(),
     };
     outcome.unwrap_or_else(Failure::report)
 }

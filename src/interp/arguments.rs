@@ -1,0 +1,54 @@
+//! The checks on the arguments of a library function.
+
+use super::heap::Heap;
+use super::show::brief;
+use super::stop::{Outcome, Stop};
+use super::value::Value;
+
+/// Each method checks the argument at one position, and unwraps it.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a> {
+    pub function: &'static str,
+    pub values: &'a [Value],
+    pub heap: &'a Heap,
+}
+
+impl<'a> Arguments<'a> {
+    pub fn text(self, position: usize) -> Outcome<&'a [u8]> {
+        self.heap.text(&self.values[position]).ok_or_else(|| self.expected(position, "a string or a char"))
+    }
+
+    /// A check that comes after those of all the arguments' types.
+    pub fn non_empty(self, position: usize) -> Outcome<&'a [u8]> {
+        let text = self.text(position)?;
+        if text.is_empty() { Err(self.expected(position, "a non-empty text")) } else { Ok(text) }
+    }
+
+    pub fn array(self, position: usize) -> Outcome<&'a [Value]> {
+        let Value::Array(array) = self.values[position] else { return Err(self.expected(position, "an array")) };
+        Ok(&self.heap[array])
+    }
+
+    /// The length of a string or an array.
+    pub fn container(self, position: usize) -> Outcome<usize> {
+        self.heap.length(self.values[position]).ok_or_else(|| self.expected(position, "a string or an array"))
+    }
+
+    pub fn count(self, position: usize) -> Outcome<usize> {
+        match self.values[position] {
+            Value::Number(count @ 0..) => Ok(count as usize),
+            _ => Err(self.expected(position, "a non-negative number")),
+        }
+    }
+
+    pub fn byte(self, position: usize) -> Outcome<u8> {
+        match self.values[position] {
+            Value::Number(byte @ 0..=255) => Ok(byte as u8),
+            _ => Err(self.expected(position, "a number from 0 to 255")),
+        }
+    }
+
+    pub fn expected(self, position: usize, what: &str) -> Stop {
+        Stop::error(format!("{} expected {what}, but got {}", self.function, brief(self.heap, self.values[position])))
+    }
+}
