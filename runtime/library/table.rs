@@ -1,9 +1,19 @@
 //! The table of library functions. To add one, add a row here and the function that the row names.
 
 use super::signature::{Accepts, Effect, Returns, Signature};
+use crate::runtime::gate::entry;
+use crate::runtime::operands::Operand;
 use crate::runtime::tags::Tags;
 
 macro_rules! library {
+    // The compiler writes these out in place, so nothing calls them.
+    (@entry inline $($rest:ident)*) => { 0 };
+    (@entry $module:ident $name:ident $($parameter:ident)*) => {
+        entry!(gate, <[&str]>::len(&[$(stringify!($parameter)),*]), |runtime| {
+            let [$($parameter),*] = std::array::from_fn::<Operand, _, _>(Operand);
+            super::$module::$name(runtime, $($parameter),*)
+        })
+    };
     ($(
         #[doc = $doc:literal]
         $variant:ident = $module:ident::$name:ident($($parameter:ident: $accepts:ident),*) -> $returns:expr, $effect:ident;
@@ -26,6 +36,13 @@ macro_rules! library {
                     doc: $doc.trim_ascii(),
                 }),*];
                 &SIGNATURES[self as usize]
+            }
+
+            /// The address of the function's gate.
+            pub(in crate::runtime) fn entry(self) -> usize {
+                match self {
+                    $(Builtin::$variant => library!(@entry $module $name $($parameter)*),)*
+                }
             }
         }
     };

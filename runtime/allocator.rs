@@ -1,0 +1,50 @@
+//! Rust's own allocations, for a process that must not abort when the system refuses one.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::output::write_all;
+use super::signals::RUNNING;
+
+/// The system's allocator, but a refusal delivers the program's output and ends the process with an error.
+pub struct EndsCleanly;
+
+fn granted(memory: *mut u8) -> *mut u8 {
+    if !memory.is_null() {
+        return memory;
+    }
+    // SAFETY: the pointer is null unless a program runs, and whoever borrows its runtime never resumes. The output
+    // buffer is whole, since it never allocates.
+    if let Some(runtime) = unsafe { RUNNING.swap(std::ptr::null_mut(), Relaxed).as_mut() } {
+        let _ = runtime.output.flush();
+    }
+    let _ = write_all(
+        libc::STDERR_FILENO,
+        b"error: out of memory: the system refused to give more\n  = help: free some memory or raise `ulimit -v`\n",
+    );
+    // SAFETY: ending the process breaks no invariant.
+    unsafe { libc::_exit(1) }
+}
+
+// SAFETY: every request goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for EndsCleanly {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the contract.
+        granted(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the contract.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

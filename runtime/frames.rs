@@ -1,0 +1,180 @@
+//! The program's stack, and the heap values on it.
+//!
+//! A frame is its slots and a return address; the image's table of sites gives its size and its roots.
+//!
+//! After a minor collection every frame holds only old values, and keeps them until it runs again. So the collector
+//! leaves a *watermark* every so many frames: it swaps the return address for code that takes the watermark away. The
+//! next minor collection stops at the first one that is still there.
+
+use super::context::Context;
+use super::gate::pass_watermark;
+use super::image::{Image, Site};
+use super::limits::Limits;
+use super::mapping::{HUGE_PAGE, Mapping, PAGE};
+use super::value::{Value, WORD};
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Watermark {
+    pub return_address: usize,
+    /// Where on the stack that address belongs.
+    place: *mut usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// The frames that have run since the last minor collection, and a few more.
+    Recent,
+    All,
+}
+
+/// A call in progress.
+#[derive(Clone, Copy)]
+struct Frame {
+    /// Where its return address is. The caller's slots follow that.
+    place: *mut usize,
+    site: usize,
+    watermarked: bool,
+}
+
+pub struct Frames {
+    pub image: Image,
+    stack: Mapping,
+    guard_bytes: usize,
+    /// Outermost first. The program shortens the list through the context.
+    watermarks: Vec<Watermark>,
+    watermark_spacing: usize,
+    /// The lowest that the stack was seen since its unused pages were last given back.
+    deepest: usize,
+    /// The root slots of each site that a collection has met.
+    root_slots: Vec<Option<Box<[u32]>>>,
+}
+
+impl Frames {
+    /// A stack for frames of up to `largest_frame` bytes. No such frame can step over its guard, so none needs a probe.
+    pub fn new(limits: &Limits, largest_frame: usize) -> Option<Frames> {
+        let guard_bytes = (largest_frame + PAGE).next_multiple_of(PAGE);
+        let mut stack = Mapping::new(guard_bytes + limits.stack)?;
+        stack.guard(guard_bytes).then_some(())?;
+        stack.prefer_huge_pages(guard_bytes, stack.len().saturating_sub(HUGE_PAGE));
+        Some(Frames {
+            image: Image::default(),
+            deepest: stack.end(),
+            stack,
+            guard_bytes,
+            watermarks: Vec::new(),
+            watermark_spacing: if limits.stress { 3 } else { 128 },
+            root_slots: Vec::new(),
+        })
+    }
+
+    /// Empties the stack for the code of `image`, and gives the address at which it starts.
+    pub fn begin(&mut self, image: Image, context: &mut Context) -> usize {
+        self.image = image;
+        self.root_slots.clear();
+        self.watermarks.clear();
+        context.watermark_top = self.watermarks.as_mut_ptr();
+        self.stack.end()
+    }
+
+    pub fn is_guard(&self, address: usize) -> bool {
+        address.wrapping_sub(self.stack.start()) < self.guard_bytes
+    }
+
+    pub fn bytes_in_use(&self, context: &Context) -> usize {
+        self.stack.end() - context.program_stack
+    }
+
+    /// The call of the service that is running.
+    pub fn innermost_site(&self, context: &Context) -> &Site {
+        self.sites(context).next().expect("a service has a caller")
+    }
+
+    /// The calls in progress, innermost first.
+    pub fn sites(&self, context: &Context) -> impl Iterator<Item = &'static Site> {
+        let watermarks = &self.watermarks[..self.watermark_count(context)];
+        walk(&self.image, context.program_stack, self.stack.end(), watermarks)
+            .map(|frame| &self.image.sites[frame.site])
+    }
+
+    /// Of the return addresses near the guard, the deepest. A frame may be half built there, so this only searches.
+    pub fn site_near_guard(&self) -> Option<&'static Site> {
+        let start = self.stack.start() + self.guard_bytes;
+        let places = (start..self.stack.end().min(start + 2 * self.guard_bytes)).step_by(WORD);
+        // SAFETY: the places are inside the stack, above its guard.
+        places
+            .map(|place| unsafe { *(place as *const usize) })
+            .find_map(|word| self.image.site_index(word))
+            .map(|site| &self.image.sites[site])
+    }
+
+    fn watermark_count(&self, context: &Context) -> usize {
+        (context.watermark_top as usize - self.watermarks.as_ptr() as usize) / size_of::<Watermark>()
+    }
+
+    /// Calls `visit` on each register and frame slot that may hold a live heap value.
+    ///
+    /// With [`Depth::Recent`] it leaves watermarks, so `visit` must make every value old.
+    pub fn visit_roots(&mut self, context: &mut Context, depth: Depth, visit: &mut impl FnMut(&mut Value)) {
+        self.watermarks.truncate(self.watermark_count(context));
+        self.root_slots.resize(self.image.sites.len(), None);
+        let mut new_watermarks: Vec<Watermark> = Vec::new();
+        for (count, frame) in walk(&self.image, context.program_stack, self.stack.end(), &self.watermarks).enumerate() {
+            let site = &self.image.sites[frame.site];
+            if count == 0 {
+                let live =
+                    context.registers.iter_mut().enumerate().filter(|(number, _)| site.detail >> number & 1 == 1);
+                live.for_each(|(_, register)| visit(register));
+            } else if depth == Depth::Recent && frame.watermarked {
+                break;
+            } else if depth == Depth::Recent && count % self.watermark_spacing == 0 {
+                new_watermarks.push(Watermark {
+                    return_address: self.image.start + site.return_offset as usize,
+                    place: frame.place,
+                });
+            }
+            for &slot in &**self.root_slots[frame.site].get_or_insert_with(|| self.image.root_slots(site).collect()) {
+                // SAFETY: the table says that this slot of the frame holds a value.
+                visit(unsafe { &mut *frame.place.add(1 + slot as usize).cast::<Value>() });
+            }
+        }
+        for watermark in new_watermarks.into_iter().rev() {
+            // SAFETY: the place holds a return address, which the watermark keeps.
+            unsafe { *watermark.place = pass_watermark as *const () as usize };
+            self.watermarks.push(watermark);
+        }
+        context.watermark_top = self.watermarks.as_mut_ptr_range().end;
+    }
+
+    /// Gives back the pages of a deep recursion that has returned.
+    pub fn release_unused(&mut self, context: &Context) {
+        self.deepest = self.deepest.min(context.program_stack);
+        if context.program_stack - self.deepest > 4 * HUGE_PAGE {
+            self.stack.release(self.guard_bytes, context.program_stack - self.stack.start() - HUGE_PAGE);
+            self.deepest = context.program_stack;
+        }
+    }
+}
+
+fn walk(image: &Image, innermost: usize, stack_end: usize, watermarks: &[Watermark]) -> impl Iterator<Item = Frame> {
+    let mut place = innermost as *mut usize;
+    let mut watermarks = watermarks.iter().rev().peekable();
+    // A deep stack repeats a few addresses, so this saves most searches.
+    let mut recent = [(0, 0); 16];
+    std::iter::from_fn(move || {
+        // The last word is the return address into the runtime.
+        if place as usize + WORD >= stack_end {
+            return None;
+        }
+        let watermark = watermarks.next_if(|watermark| watermark.place == place);
+        // SAFETY: the walk starts at a return address, and the table leads from each to the next.
+        let address = watermark.map_or(unsafe { *place }, |watermark| watermark.return_address);
+        let (known_address, site) = &mut recent[address % 16];
+        if *known_address != address {
+            (*known_address, *site) = (address, image.site_index(address).expect("every call is in the table"));
+        }
+        let frame = Frame { place, site: *site, watermarked: watermark.is_some() };
+        place = place.wrapping_byte_add(WORD + image.sites[*site].frame_bytes as usize);
+        Some(frame)
+    })
+}

@@ -1,0 +1,255 @@
+//! The assembly through which control passes between generated code and Rust.
+//!
+//! Generated code stores a service's operands in the context and calls its gate. The gate keeps every register but
+//! `r11`, which gets the result, and the flags. It moves to the system stack, so the runtime never overflows the
+//! program's stack, and generated code need not align it.
+
+use std::arch::naked_asm;
+use std::mem::offset_of;
+
+use super::context::{Context, HEAP_LIMIT, NURSERY_START, operand_offset};
+use super::fault::Outcome;
+use super::frames::Watermark;
+use super::heap::NURSERY_SPAN;
+use super::machine::Runtime;
+use super::value::{COPY_BLOCK, LONG_STRING, STRING_TAG, Value};
+
+const REGISTERS: usize = offset_of!(Context, registers);
+const HEAP_TOP: usize = offset_of!(Context, heap_top);
+const PROGRAM_STACK: usize = offset_of!(Context, program_stack);
+const SYSTEM_STACK: usize = offset_of!(Context, system_stack);
+
+/// The Rust side of a service.
+pub trait Handler {
+    /// How many of its operands are values, which a collection must keep.
+    const ROOTS: usize;
+
+    fn handle(runtime: &mut Runtime) -> Outcome<Value>;
+}
+
+/// The address at which generated code enters a service by way of `$entry`. `$body` gives its result from `$runtime`.
+macro_rules! entry {
+    ($entry:ident, $roots:expr, |$runtime:ident| $body:expr) => {{
+        struct This;
+        impl $crate::runtime::gate::Handler for This {
+            const ROOTS: usize = $roots;
+
+            #[inline]
+            fn handle(
+                $runtime: &mut $crate::runtime::machine::Runtime,
+            ) -> $crate::runtime::fault::Outcome<$crate::runtime::value::Value> {
+                $body
+            }
+        }
+        $crate::runtime::gate::$entry::<This> as *const () as usize
+    }};
+}
+pub(super) use entry;
+
+extern "C" fn serve<H: Handler>(runtime: &mut Runtime) -> Value {
+    runtime.operand_roots = H::ROOTS;
+    match H::handle(runtime) {
+        Ok(value) => value,
+        Err(stop) => runtime.abandon_program(stop),
+    }
+}
+
+#[unsafe(naked)]
+pub extern "C" fn gate<H: Handler>() {
+    naked_asm!(
+        "mov [r15 + {registers} + 8 * 0], rax",
+        "mov [r15 + {registers} + 8 * 1], rcx",
+        "mov [r15 + {registers} + 8 * 2], rdx",
+        "mov [r15 + {registers} + 8 * 3], rbx",
+        "mov [r15 + {registers} + 8 * 5], rbp",
+        "mov [r15 + {registers} + 8 * 6], rsi",
+        "mov [r15 + {registers} + 8 * 7], rdi",
+        "mov [r15 + {registers} + 8 * 8], r8",
+        "mov [r15 + {registers} + 8 * 9], r9",
+        "mov [r15 + {registers} + 8 * 10], r10",
+        "mov [r15 + {registers} + 8 * 12], r12",
+        "mov [r15 + {registers} + 8 * 13], r13",
+        "mov [r15 + {heap_top}], r14",
+        "mov [r15 + {program_stack}], rsp",
+        "mov r14, rsp",
+        "mov rsp, [r15 + {system_stack}]",
+        "mov rdi, r15",
+        "call {serve}",
+        "mov r11, rax",
+        "mov rsp, r14",
+        "mov r14, [r15 + {heap_top}]",
+        "mov rax, [r15 + {registers} + 8 * 0]",
+        "mov rcx, [r15 + {registers} + 8 * 1]",
+        "mov rdx, [r15 + {registers} + 8 * 2]",
+        "mov rbx, [r15 + {registers} + 8 * 3]",
+        "mov rbp, [r15 + {registers} + 8 * 5]",
+        "mov rsi, [r15 + {registers} + 8 * 6]",
+        "mov rdi, [r15 + {registers} + 8 * 7]",
+        "mov r8, [r15 + {registers} + 8 * 8]",
+        "mov r9, [r15 + {registers} + 8 * 9]",
+        "mov r10, [r15 + {registers} + 8 * 10]",
+        "mov r12, [r15 + {registers} + 8 * 12]",
+        "mov r13, [r15 + {registers} + 8 * 13]",
+        "ret",
+        registers = const REGISTERS,
+        heap_top = const HEAP_TOP,
+        program_stack = const PROGRAM_STACK,
+        system_stack = const SYSTEM_STACK,
+        serve = sym serve::<H>,
+    )
+}
+
+/// Calls `entry` on the stack that ends at `stack`, and gives its value.
+///
+/// # Safety
+/// `entry` is generated code, and `runtime` is ready for its image.
+#[unsafe(naked)]
+pub unsafe extern "C" fn enter(runtime: *mut Runtime, entry: usize, stack: usize) -> Value {
+    naked_asm!(
+        "push rbx",
+        "push rbp",
+        "push r12",
+        "push r13",
+        "push r14",
+        "push r15",
+        "push rax", // aligns the stack for the services
+        "mov r15, rdi",
+        "mov r14, [r15 + {heap_top}]",
+        "mov [r15 + {system_stack}], rsp",
+        "mov rsp, rdx",
+        "call rsi",
+        "mov [r15 + {heap_top}], r14",
+        "mov rdi, r15",
+        "jmp {leave}",
+        heap_top = const HEAP_TOP,
+        system_stack = const SYSTEM_STACK,
+        leave = sym leave,
+    )
+}
+
+/// Returns from [`enter`].
+///
+/// # Safety
+/// A call of `enter` is in progress, and no frame since then has anything to drop.
+#[unsafe(naked)]
+pub unsafe extern "C" fn leave(runtime: *mut Runtime) -> ! {
+    naked_asm!(
+        "mov rsp, [rdi + {system_stack}]",
+        "pop rcx",
+        "pop r15",
+        "pop r14",
+        "pop r13",
+        "pop r12",
+        "pop rbp",
+        "pop rbx",
+        "ret",
+        system_stack = const SYSTEM_STACK,
+    )
+}
+
+/// Stands in for the return address at a watermark: takes the watermark off its list, and goes to the real address.
+#[unsafe(naked)]
+pub extern "C" fn pass_watermark() {
+    naked_asm!(
+        "mov r11, [r15 + {top}]",
+        "sub r11, {size}",
+        "mov [r15 + {top}], r11",
+        "jmp [r11 + {return_address}]",
+        top = const offset_of!(Context, watermark_top),
+        size = const size_of::<Watermark>(),
+        return_address = const offset_of!(Watermark, return_address),
+    )
+}
+
+// Three services are too frequent and too small for a whole gate. Each does its usual case here, and leaves the rest
+// to the gate of `Rest`.
+
+/// Lists the slot at `r11`, unless it is in the nursery.
+#[unsafe(naked)]
+pub extern "C" fn remember<Rest: Handler>() {
+    naked_asm!(
+        "sub r11, [r15 + {nursery_start}]",
+        "cmp r11, {span}",
+        "jb 2f",
+        "add r11, [r15 + {nursery_start}]",
+        "mov [r15 + {registers}], rax",
+        "mov rax, [r15 + {top}]",
+        "mov [rax], r11",
+        "add rax, 8",
+        "mov [r15 + {top}], rax",
+        "cmp rax, [r15 + {end}]",
+        "mov rax, [r15 + {registers}]",
+        "jae {rest}",
+        "2: ret",
+        nursery_start = const NURSERY_START,
+        span = const NURSERY_SPAN,
+        registers = const REGISTERS,
+        top = const offset_of!(Context, remembered_top),
+        end = const offset_of!(Context, remembered_end),
+        rest = sym gate::<Rest>,
+    )
+}
+
+/// Copies a few blocks of chars.
+#[unsafe(naked)]
+pub extern "C" fn copy<Rest: Handler>() {
+    naked_asm!(
+        "cmp qword ptr [r15 + {count}], 16 * {block}",
+        "ja {rest}",
+        "mov [r15 + {registers}], rax",
+        "mov [r15 + {registers} + 8], rcx",
+        "mov rax, [r15 + {to}]",
+        "mov rcx, [r15 + {from}]",
+        "xor r11d, r11d",
+        "2: movups xmm0, [rcx + r11]",
+        "movups [rax + r11], xmm0",
+        "add r11, {block}",
+        "cmp r11, [r15 + {count}]",
+        "jb 2b",
+        "mov rax, [r15 + {registers}]",
+        "mov rcx, [r15 + {registers} + 8]",
+        "ret",
+        to = const operand_offset(0),
+        from = const operand_offset(1),
+        count = const operand_offset(2),
+        block = const COPY_BLOCK,
+        registers = const REGISTERS,
+        rest = sym gate::<Rest>,
+    )
+}
+
+/// Copies a string into a longer one that is still short, if the nursery has room for any such string.
+#[unsafe(naked)]
+pub extern "C" fn grow<Rest: Handler>() {
+    naked_asm!(
+        "cmp qword ptr [r15 + {tagged_length}], 2 * {long}",
+        "jae {rest}",
+        "lea r11, [r14 + 8 + {long}]",
+        "cmp r11, [r15 + {heap_limit}]",
+        "ja {rest}",
+        "mov [r15 + {registers}], rax",
+        "mov rax, [r15 + {string}]",
+        "xor r11d, r11d",
+        "2: movups xmm0, [rax + r11 + 8 - {tag}]",
+        "movups [r14 + r11 + 8], xmm0",
+        "add r11, {block}",
+        "cmp r11, [rax - {tag}]",
+        "jb 2b",
+        "mov rax, [r15 + {tagged_length}]",
+        "shr rax, 1",
+        "mov [r14], rax",
+        "lea r11, [r14 + {tag}]",
+        "lea r14, [r14 + rax + 15]",
+        "and r14, -8",
+        "mov rax, [r15 + {registers}]",
+        "ret",
+        string = const operand_offset(0),
+        tagged_length = const operand_offset(1),
+        long = const LONG_STRING,
+        heap_limit = const HEAP_LIMIT,
+        tag = const STRING_TAG,
+        block = const COPY_BLOCK,
+        registers = const REGISTERS,
+        rest = sym gate::<Rest>,
+    )
+}

@@ -1,0 +1,149 @@
+//! Functions that look for one text in another. memchr's searches are vectorised, and linear in the worst case.
+
+use memchr::memmem;
+
+use super::{Cursor, expected};
+use crate::runtime::fault::Outcome;
+use crate::runtime::heap::{array_bytes, string_bytes};
+use crate::runtime::machine::Runtime;
+use crate::runtime::operands::Operand;
+use crate::runtime::value::Value;
+
+pub fn compare(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    Ok(Value::number(runtime.operands().text(s).cmp(runtime.operands().text(t)) as i64))
+}
+
+pub fn starts_with(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    Ok(Value::boolean(runtime.operands().text(s).starts_with(runtime.operands().text(t))))
+}
+
+pub fn ends_with(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    Ok(Value::boolean(runtime.operands().text(s).ends_with(runtime.operands().text(t))))
+}
+
+pub fn find(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    Ok(position(runtime, s, t, 0))
+}
+
+pub fn find_from(runtime: &mut Runtime, s: Operand, t: Operand, i: Operand) -> Outcome<Value> {
+    let start = runtime.operands().count(i);
+    Ok(position(runtime, s, t, start))
+}
+
+fn position(runtime: &mut Runtime, s: Operand, t: Operand, start: usize) -> Value {
+    let operands = &runtime.context.operands;
+    let found = operands.text(s).get(start..).and_then(|haystack| match operands.text(t) {
+        &[byte] => memchr::memchr(byte, haystack),
+        needle if needle.len() > haystack.len() => None,
+        needle => runtime.finder.for_needle(needle).find(haystack),
+    });
+    Value::number(found.map_or(-1, |offset| (start + offset) as i64))
+}
+
+/// The searcher for the last needle. Loops look for one needle again and again, and preparing it costs more than a
+/// short search.
+#[derive(Default)]
+pub struct LastFinder(Option<Box<memmem::Finder<'static>>>);
+
+impl LastFinder {
+    fn for_needle(&mut self, needle: &[u8]) -> &memmem::Finder<'static> {
+        self.0.take_if(|finder| finder.needle() != needle);
+        self.0.get_or_insert_with(|| Box::new(memmem::Finder::new(needle).into_owned()))
+    }
+}
+
+/// Where a needle occurs, from left to right and without overlap.
+///
+/// The result's size is needed before it can be allocated, so the positions are found once and kept: as bits, which
+/// take an eighth of the haystack however many there are.
+struct Matches {
+    starts: Vec<u64>,
+    count: usize,
+    needle_length: usize,
+}
+
+impl Matches {
+    fn find(runtime: &mut Runtime, function: &str, haystack: Operand, needle: Operand) -> Outcome<Matches> {
+        let operands = &runtime.context.operands;
+        let (haystack, bytes) = (operands.text(haystack), operands.text(needle));
+        let starts: Vec<u64> = match bytes {
+            [] => return Err(expected(function, "a non-empty text", operands.view(needle))),
+            &[byte] => byte_positions(haystack, byte),
+            _ => {
+                let mut starts = vec![0; haystack.len().div_ceil(64)];
+                runtime
+                    .finder
+                    .for_needle(bytes)
+                    .find_iter(haystack)
+                    .for_each(|start| starts[start / 64] |= 1 << (start % 64));
+                starts
+            }
+        };
+        Ok(Matches {
+            count: starts.iter().map(|bits| bits.count_ones() as usize).sum(),
+            starts,
+            needle_length: bytes.len(),
+        })
+    }
+
+    /// Calls `visit` on the text before each match, and gives the text after the last.
+    #[inline]
+    fn for_each_gap<'text>(&self, haystack: &'text [u8], mut visit: impl FnMut(&'text [u8])) -> &'text [u8] {
+        let mut gap_start = 0;
+        for (group, mut bits) in self.starts.iter().copied().enumerate() {
+            while bits != 0 {
+                let start = group * 64 + bits.trailing_zeros() as usize;
+                visit(&haystack[gap_start..start]);
+                (gap_start, bits) = (start + self.needle_length, bits & (bits - 1));
+            }
+        }
+        &haystack[gap_start..]
+    }
+}
+
+/// A bit for each `byte` in `haystack`. Separators are too close together for a search that stops at each one.
+fn byte_positions(haystack: &[u8], byte: u8) -> Vec<u64> {
+    use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
+    let bits_of = |group: &[u8; 64]| {
+        group.as_chunks::<16>().0.iter().rev().fold(0, |bits: u64, block| {
+            // SAFETY: every x86-64 has SSE2, and the block has the 16 bytes that are loaded.
+            let equal = unsafe {
+                _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_loadu_si128(block.as_ptr().cast()), _mm_set1_epi8(byte as i8)))
+            };
+            bits << 16 | equal as u64
+        })
+    };
+    let (groups, rest) = haystack.as_chunks::<64>();
+    let mut last = [!byte; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    groups.iter().chain([&last]).map(bits_of).collect()
+}
+
+pub fn replace(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
+    let matches = Matches::find(runtime, "replace", s, old)?;
+    let kept = runtime.operands().text(s).len() - matches.count * matches.needle_length;
+    let length = kept.saturating_add(matches.count.saturating_mul(runtime.operands().text(new).len()));
+    runtime.new_string(length, |chars, runtime| {
+        let (mut cursor, new) = (Cursor(chars), runtime.operands().text(new));
+        let rest = matches.for_each_gap(runtime.operands().text(s), |gap| {
+            cursor.put(gap);
+            cursor.put(new);
+        });
+        cursor.put(rest);
+    })
+}
+
+pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    let matches = Matches::find(runtime, "split", s, t)?;
+    let mut bytes = array_bytes(matches.count + 1);
+    let rest = matches.for_each_gap(runtime.operands().text(s), |gap| bytes += string_bytes(gap.len(), 0));
+    let mut block = runtime.allocate_block(bytes + string_bytes(rest.len(), 0))?;
+    let (array, pieces) = block.array(matches.count + 1);
+    let mut count = 0;
+    let rest = matches.for_each_gap(runtime.operands().text(s), |gap| {
+        pieces[count] = block.string(gap);
+        count += 1;
+    });
+    pieces[count] = block.string(rest);
+    Ok(array)
+}

@@ -1,0 +1,61 @@
+//! The operands of the service that is running.
+//!
+//! A collection moves objects, so a service holds an [`Operand`], which is only a position, and looks the value up
+//! when it needs it. What it gets borrows the runtime, so the borrow checker refuses to let it live across an allocation.
+
+use super::context::OPERAND_COUNT;
+use super::value::{Value, View};
+
+#[derive(Clone, Copy)]
+pub struct Operand(pub(super) usize);
+
+/// The operands that a service has are live values. The words after them are stale, and are never read.
+#[repr(transparent)]
+pub struct Operands(pub(super) [Value; OPERAND_COUNT]);
+
+impl Operands {
+    #[inline]
+    pub fn value(&self, operand: Operand) -> Value {
+        self.0[operand.0]
+    }
+
+    #[inline]
+    pub fn view(&self, operand: Operand) -> View<'_> {
+        self.view_at(operand.0)
+    }
+
+    #[inline]
+    pub fn view_at(&self, index: usize) -> View<'_> {
+        // SAFETY: operands are roots, and a collection or a store needs the runtime, which `self` borrows.
+        unsafe { self.0[index].view() }
+    }
+
+    /// A view of an element of an array that is an operand.
+    #[inline]
+    pub fn view_element<'heap>(&'heap self, element: &'heap Value) -> View<'heap> {
+        // SAFETY: what an operand reaches is as live and as still as the operand.
+        unsafe { element.view() }
+    }
+
+    // Generated code has checked each operand against the library table, so the fallbacks below are never taken.
+
+    #[inline]
+    pub fn text(&self, operand: Operand) -> &[u8] {
+        self.view(operand).text().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn elements(&self, operand: Operand) -> &[Value] {
+        if let View::Array(elements) = self.view(operand) { elements } else { &[] }
+    }
+
+    #[inline]
+    pub fn length(&self, operand: Operand) -> usize {
+        if let View::Array(elements) = self.view(operand) { elements.len() } else { self.text(operand).len() }
+    }
+
+    #[inline]
+    pub fn count(&self, operand: Operand) -> usize {
+        self.value(operand).0 as usize >> 1
+    }
+}

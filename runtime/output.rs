@@ -1,0 +1,86 @@
+//! Buffered standard output.
+
+use std::io::{self, ErrorKind};
+
+use super::display::Sink;
+use super::fault::{Outcome, Stop};
+
+const CAPACITY: usize = 64 << 10;
+
+pub struct Output {
+    buffer: Vec<u8>,
+    /// On a terminal, each line shows as soon as it ends.
+    by_line: bool,
+}
+
+impl Output {
+    pub fn new() -> Output {
+        // SAFETY: `isatty` only inspects the descriptor.
+        let by_line = unsafe { libc::isatty(libc::STDOUT_FILENO) } == 1;
+        Output { buffer: Vec::with_capacity(CAPACITY), by_line }
+    }
+
+    pub fn flush(&mut self) -> Outcome<()> {
+        let result = write_output(&self.buffer);
+        self.buffer.clear();
+        result
+    }
+
+    #[cold]
+    fn put_past_capacity(&mut self, bytes: &[u8]) -> Outcome<()> {
+        self.flush()?;
+        if bytes.len() >= CAPACITY / 2 { write_output(bytes) } else { self.put(bytes) }
+    }
+}
+
+impl Sink for Output {
+    type Full = Box<Stop>;
+
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) -> Outcome<()> {
+        if self.buffer.len() + bytes.len() > CAPACITY {
+            return self.put_past_capacity(bytes);
+        }
+        self.buffer.extend_from_slice(bytes);
+        if self.by_line && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+}
+
+fn write_output(bytes: &[u8]) -> Outcome<()> {
+    write_all(libc::STDOUT_FILENO, bytes).map_err(|error| match error.kind() {
+        // The reader has all that it wants, as in `program | head`.
+        ErrorKind::BrokenPipe => Box::new(Stop::Exit(0)),
+        ErrorKind::Interrupted => Box::new(Stop::Interrupted),
+        _ => Stop::error(format!("cannot write to standard output: {error}")),
+    })
+}
+
+/// Writes without the buffer of `std`, which also hides a closed descriptor.
+pub fn write_all(descriptor: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        // SAFETY: the pointer and the length are those of a slice.
+        let written = transfer(descriptor, libc::POLLOUT, || unsafe {
+            libc::write(descriptor, bytes.as_ptr().cast(), bytes.len())
+        })?;
+        bytes = &bytes[written..];
+    }
+    Ok(())
+}
+
+/// Repeats a read or a write until it moves some bytes. Another process may have made the descriptor non-blocking.
+pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() -> isize) -> io::Result<usize> {
+    loop {
+        if let Ok(count) = usize::try_from(attempt()) {
+            return Ok(count);
+        }
+        let error = io::Error::last_os_error();
+        match error.kind() {
+            ErrorKind::Interrupted if !super::signals::interrupted() => {}
+            ErrorKind::WouldBlock => {
+                // SAFETY: the list holds one descriptor, as the count says.
+                unsafe { libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, -1) };
+            }
+            _ => return Err(error),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Run-time errors as the user sees them: the message, the source line, and the calls that led there.
+
+use std::fmt::Write;
+
+use super::fault::Stop;
+use super::image::{Image, Origin, Site};
+use super::output::write_all;
+
+/// How many different calls show at the inner end of a long trace, and how many at the outer end.
+const INNER_CALLS: usize = 8;
+const OUTER_CALLS: usize = 3;
+/// How many characters of a long line show before the place, and how many from it on.
+const BEFORE: usize = 60;
+const AFTER: usize = 80;
+
+/// Writes the error, if `stop` is one, and gives the exit status.
+pub fn report(stop: &Stop) -> u8 {
+    match stop {
+        Stop::Exit(status) => *status,
+        Stop::Interrupted => 130,
+        Stop::Error { message, trace, help } => {
+            let help = help.as_ref().map_or(String::new(), |help| format!("  = help: {help}\n"));
+            // There is nowhere left to report a failure of this.
+            let _ = write_all(
+                libc::STDERR_FILENO,
+                &[b"error: ", &message[..], b"\n", trace.as_bytes(), help.as_bytes()].concat(),
+            );
+            1
+        }
+    }
+}
+
+/// The place of the first site, and the calls of the others. Inlined calls show as if they had been made.
+pub fn trace(image: &Image, sites: impl Iterator<Item = &'static Site>) -> String {
+    let inlined_at = |origin: &&Origin| origin.caller.checked_sub(1).map(|caller| &image.origins[caller as usize]);
+    let mut origins =
+        sites.flat_map(|site| std::iter::successors(Some(&image.origins[site.origin as usize]), inlined_at));
+    let Some(failed) = origins.next() else { return String::new() };
+    let mut text = excerpt(image, failed);
+
+    let mut eager = (failed.eager == 1).then_some(failed);
+    let mut calls = Calls::default();
+    let mut callee = failed;
+    for origin in origins {
+        eager = eager.or((origin.eager == 1).then_some(origin));
+        calls.add(Call { name: (callee.name_start, callee.name_end), place: origin.start, times: 1 });
+        callee = origin;
+    }
+    calls.write(image, &mut text);
+    if eager.is_some() {
+        text += "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side\n";
+        text +=
+            "  = help: to guard it, write `if a: b else: false` for `a && b`, and `if a: true else: b` for `a || b`\n";
+    }
+    text
+}
+
+/// A run of calls of one function from one place.
+struct Call {
+    name: (u32, u32),
+    place: u32,
+    times: usize,
+}
+
+#[derive(Default)]
+struct Calls {
+    shown: Vec<Call>,
+    left_out: usize,
+}
+
+impl Calls {
+    fn add(&mut self, call: Call) {
+        match self.shown.last_mut() {
+            Some(last) if (last.name, last.place) == (call.name, call.place) => last.times += 1,
+            _ => self.shown.push(call),
+        }
+        if self.shown.len() > INNER_CALLS + OUTER_CALLS {
+            self.left_out += self.shown.remove(INNER_CALLS).times;
+        }
+    }
+
+    fn write(&self, image: &Image, text: &mut String) {
+        for (position, call) in self.shown.iter().enumerate() {
+            if position == INNER_CALLS && self.left_out > 0 {
+                let _ = writeln!(text, "  ... {} more", self.left_out);
+            }
+            let name = String::from_utf8_lossy(&image.source[call.name.0 as usize..call.name.1 as usize]);
+            let times = if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
+            let _ = writeln!(text, "  in {name}, reached from {}{times}", Place::of(image, call.place));
+        }
+    }
+}
+
+struct Place {
+    file: String,
+    line: usize,
+    /// The text of the line before the place.
+    before: String,
+}
+
+impl Place {
+    fn of(image: &Image, offset: u32) -> Place {
+        let earlier = &image.source[..offset as usize];
+        let line_start = memchr::memrchr(b'\n', earlier).map_or(0, |newline| newline + 1);
+        Place {
+            file: String::from_utf8_lossy(image.file_name).into_owned(),
+            line: memchr::memchr_iter(b'\n', earlier).count() + 1,
+            before: String::from_utf8_lossy(&earlier[line_start..]).into_owned(),
+        }
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.before.chars().count() + 1)
+    }
+}
+
+fn excerpt(image: &Image, origin: &Origin) -> String {
+    let place = Place::of(image, origin.start);
+    let rest = &image.source[origin.start as usize..];
+    let rest = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+    let marked = String::from_utf8_lossy(&rest[..rest.len().min((origin.end - origin.start) as usize)]);
+    let rest = String::from_utf8_lossy(rest);
+
+    let skipped = place.before.chars().count().saturating_sub(BEFORE);
+    let before = (if skipped > 0 { "..." } else { "" }).to_owned() + &printable(place.before.chars().skip(skipped));
+    let after = printable(rest.chars().take(AFTER)) + if rest.chars().nth(AFTER).is_some() { "..." } else { "" };
+    let indent = " ".repeat(columns(&before));
+    let marks = "^".repeat(columns(&printable(marked.chars().take(AFTER))).max(1));
+    let (line, gutter) = (place.line, " ".repeat(place.line.to_string().len()));
+    format!("{gutter}--> {place}\n{gutter} |\n{line} | {before}{after}\n{gutter} | {indent}{marks}\n")
+}
+
+/// Source text that cannot steer a terminal.
+fn printable(characters: impl Iterator<Item = char>) -> String {
+    let safe = characters.map(|c| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c });
+    safe.collect::<String>().replace('\t', "    ")
+}
+
+fn columns(text: &str) -> usize {
+    unicode_width::UnicodeWidthStr::width(text)
+}

@@ -1,0 +1,111 @@
+//! What generated code can ask of the runtime. [`super::gate`] has the calling convention.
+
+use super::fault::Fault;
+use super::gate::entry;
+use super::joins::{self, Left};
+use super::library::{Builtin, containers};
+use super::operands::Operand;
+use super::value::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Service {
+    /// `(offending values…)`: stops with the fault of the calling site.
+    Fail,
+    /// `(bytes)`: `r14` has moved past its limit by this allocation. Collects, and moves it again.
+    Collect,
+    /// The slot at `r11` is about to get a young value.
+    Remember,
+    /// `(length)`: a string whose chars are still to be written.
+    NewString,
+    /// `(string, length)`: a longer string with the same start. The old one is dead.
+    Grow,
+    /// `(address, address, untagged count)`: copies chars from the second to the first. It never collects.
+    Copy,
+    /// `(a, b)`: `a + b`, unless both are numbers.
+    Plus,
+    /// As `Plus`, where `a` is dead.
+    PlusInPlace,
+    /// `(count, text…)`: the texts as one string.
+    Concat,
+    /// As `Concat`, where the first text is dead.
+    ConcatInPlace,
+    /// `(container, start, count)`: a copy of that part.
+    Slice,
+    /// `(index)`: a value that an earlier program kept.
+    Recall,
+    /// `(index, value)`: keeps a value for later programs.
+    Keep,
+    Library(Builtin),
+}
+
+impl Service {
+    const PLAIN: [Service; 13] = [
+        Service::Fail,
+        Service::Collect,
+        Service::Remember,
+        Service::NewString,
+        Service::Grow,
+        Service::Copy,
+        Service::Plus,
+        Service::PlusInPlace,
+        Service::Concat,
+        Service::ConcatInPlace,
+        Service::Slice,
+        Service::Recall,
+        Service::Keep,
+    ];
+    pub const COUNT: usize = Service::PLAIN.len() + Builtin::ALL.len();
+
+    /// The service's position in the context's table.
+    pub fn index(self) -> usize {
+        match self {
+            Service::Library(builtin) => Service::PLAIN.len() + builtin as usize,
+            _ => Service::PLAIN.iter().position(|&service| service == self).expect("every plain service is listed"),
+        }
+    }
+
+    pub fn at(index: usize) -> Service {
+        Service::PLAIN
+            .get(index)
+            .copied()
+            .unwrap_or_else(|| Service::Library(Builtin::ALL[index - Service::PLAIN.len()]))
+    }
+
+    pub(super) fn entry(self) -> usize {
+        const FIRST: Operand = Operand(0);
+        const SECOND: Operand = Operand(1);
+        const THIRD: Operand = Operand(2);
+        match self {
+            Service::Fail => entry!(gate, 0, |runtime| {
+                let site = runtime.frames.innermost_site(&runtime.context);
+                Err(Fault::from_code(site.detail).stop(runtime.operands()))
+            }),
+            Service::Collect => entry!(gate, 0, |runtime| {
+                let bytes = runtime.operands().count(FIRST);
+                runtime.context.heap_top -= bytes;
+                runtime.allocate_young(bytes).map(|_| Value::ZERO)
+            }),
+            Service::Remember => entry!(remember, 0, |runtime| runtime.collect().map(|()| Value::ZERO)),
+            Service::NewString => entry!(gate, 0, |runtime| runtime.blank_string(runtime.operands().count(FIRST), 0)),
+            Service::Grow => entry!(grow, 1, |runtime| joins::grow(runtime, FIRST, runtime.operands().count(SECOND))),
+            Service::Copy => entry!(copy, 0, |runtime| {
+                let [Value(to), Value(from), Value(count), ..] = runtime.operands().0;
+                // SAFETY: generated code copies from inside one live string into the room of another.
+                unsafe { std::ptr::copy_nonoverlapping(from as *const u8, to as *mut u8, count as usize) };
+                Ok(Value::ZERO)
+            }),
+            Service::Plus => entry!(gate, 2, |runtime| joins::plus(runtime, Left::Live)),
+            Service::PlusInPlace => entry!(gate, 2, |runtime| joins::plus(runtime, Left::Dead)),
+            Service::Concat => entry!(gate, 0, |runtime| joins::concat(runtime, Left::Live)),
+            Service::ConcatInPlace => entry!(gate, 0, |runtime| joins::concat(runtime, Left::Dead)),
+            Service::Slice => entry!(gate, 1, |runtime| containers::substr(runtime, FIRST, SECOND, THIRD)),
+            Service::Recall => entry!(gate, 0, |runtime| Ok(runtime.kept[runtime.operands().count(FIRST)])),
+            Service::Keep => entry!(gate, 0, |runtime| {
+                let (index, value) = (runtime.operands().count(FIRST), runtime.operands().value(SECOND));
+                runtime.keep(index, value);
+                Ok(value)
+            }),
+            Service::Library(builtin) => builtin.entry(),
+        }
+    }
+}
