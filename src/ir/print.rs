@@ -1,0 +1,149 @@
+//! The middle form as text, for `--emit` and for tests.
+
+use std::fmt::{self, Write};
+
+use super::{
+    Arithmetic, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow, Program, Test, Var,
+};
+use crate::runtime::display::Quoted;
+use crate::runtime::value::View;
+use crate::syntax::Source;
+
+pub fn print(program: &Program, source: &Source) -> String {
+    let mut text = String::new();
+    for (id, function) in program.functions.iter() {
+        let separator = if id == MAIN { "" } else { "\n" };
+        let _ = write!(text, "{separator}{}", Printer { program, source, id, function });
+    }
+    text
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    source: &'a Source,
+    id: FunctionId,
+    function: &'a Function,
+}
+
+impl fmt::Display for Printer<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "function {}", self.function_name(self.id))?;
+        for (id, block) in self.function.blocks.iter() {
+            let parameters: Vec<String> = block.parameters.iter().map(|&var| self.definition(var)).collect();
+            let kind = if self.function.cfg.loop_at(id).is_some() { "loop " } else { "" };
+            writeln!(out, "{kind}b{}({}):", id.0, parameters.join(", "))?;
+            for inst in &block.body {
+                let result = inst.result.map_or(String::new(), |var| self.definition(var) + " = ");
+                writeln!(out, "    {result}{}", self.inst(inst))?;
+            }
+            let operands = &block.exit.operands;
+            match block.exit.kind {
+                ExitKind::Jump(target) => writeln!(out, "    jump b{}({})", target.0, self.list(operands)),
+                ExitKind::Branch { test, then, otherwise } => {
+                    writeln!(out, "    if {} then b{} else b{}", self.test(test, operands), then.0, otherwise.0)
+                }
+                ExitKind::Return => writeln!(out, "    return {}", self.list(operands)),
+                ExitKind::TailCall(callee) => {
+                    writeln!(out, "    tail call {}({})", self.function_name(callee), self.list(operands))
+                }
+                ExitKind::Unreachable => writeln!(out, "    unreachable"),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+impl Printer<'_> {
+    fn function_name(&self, id: FunctionId) -> String {
+        if id == MAIN {
+            "main".into()
+        } else {
+            format!("{}.{}", self.source.slice(self.program.functions[id].name), id.0)
+        }
+    }
+
+    fn definition(&self, var: Var) -> String {
+        format!("{}: {:?}", self.operand(var.into()), self.function.facts[var])
+    }
+
+    fn operand(&self, operand: Operand) -> String {
+        match (operand.var(), operand.literal()) {
+            (Some(var), _) => match self.source.slice(self.function.names[var]) {
+                "" => format!("v{}", var.0),
+                name => format!("{name}.{}", var.0),
+            },
+            (_, Some(literal)) => Quoted(View::String(&self.program.literals[literal])).to_string(),
+            _ => operand.constant().and_then(View::of_constant).map_or(String::new(), |view| Quoted(view).to_string()),
+        }
+    }
+
+    fn list(&self, operands: &[Operand]) -> String {
+        operands.iter().map(|&operand| self.operand(operand)).collect::<Vec<String>>().join(", ")
+    }
+
+    fn test(&self, test: Test, operands: &[Operand]) -> String {
+        let (a, b) = (self.operand(operands[0]), self.operand(operands[1]));
+        let sign = match test {
+            Test::Is(tags) => return format!("{a} is {tags:?}"),
+            Test::IsNot(tags) => return format!("{a} is not {tags:?}"),
+            Test::Equal => "==",
+            Test::NotEqual => "!=",
+            Test::Less => "<",
+            Test::LessOrEqual => "<=",
+            Test::Greater => ">",
+            Test::GreaterOrEqual => ">=",
+            Test::Within => "within",
+            Test::Outside => "outside",
+            Test::Multiple => "multiple of",
+            Test::NotMultiple => "not multiple of",
+        };
+        format!("{a} {sign} {b}")
+    }
+
+    fn inst(&self, inst: &Inst) -> String {
+        let operands = &inst.operands;
+        let plain = |name: &str| format!("{name} {}", self.list(operands)).trim_end().to_owned();
+        match inst.op {
+            Op::Require(test, _) => format!("require {}", self.test(test, operands)),
+            Op::RequireStorable => plain("require storable"),
+            Op::Plus { in_place } => plain(if in_place { "plus in place" } else { "plus" }),
+            Op::Arithmetic(operation, overflow) => {
+                let name = match operation {
+                    Arithmetic::Add => "add",
+                    Arithmetic::Subtract => "subtract",
+                    Arithmetic::Multiply => "multiply",
+                };
+                let check = match overflow {
+                    Overflow::Fails => " checked".into(),
+                    Overflow::Ignored => String::new(),
+                    Overflow::FailsIf(test) => format!(" checked if {}", self.test(test, &operands[2..])),
+                };
+                format!("{name} {}{check}", self.list(&operands[..2]))
+            }
+            Op::Divide(dividend) | Op::Remainder(dividend) => {
+                let text = plain(if matches!(inst.op, Op::Divide(_)) { "divide" } else { "remainder" });
+                if let Dividend::Natural { bits } = dividend { format!("{text} in {bits} bits") } else { text }
+            }
+            Op::Test(test) => self.test(test, operands),
+            Op::Select(test) => format!("select {} if {}", self.list(&operands[2..]), self.test(test, operands)),
+            Op::And => plain("and"),
+            Op::Or => plain("or"),
+            Op::Not => plain("not"),
+            Op::Ord => plain("ord"),
+            Op::Chr => plain("chr"),
+            Op::NewArray => plain("new array"),
+            Op::Concat { in_place } => plain(if in_place { "append" } else { "new string" }),
+            Op::Slice => plain("slice"),
+            Op::Length => plain("length"),
+            Op::Load => plain("load"),
+            Op::Store => plain("store"),
+            Op::Share => plain("share"),
+            Op::Global(global) => format!("global {}", self.source.slice(self.program.globals[global])),
+            Op::SetGlobal(global) => {
+                plain(&format!("set global {} to", self.source.slice(self.program.globals[global])))
+            }
+            Op::Call(callee) => format!("call {}({})", self.function_name(callee), self.list(operands)),
+            Op::Library(builtin) => format!("{}({})", builtin.signature().name, self.list(operands)),
+        }
+    }
+}
