@@ -1,0 +1,265 @@
+//! The allocator between blocks: the state that a join starts in, and the moves that bring each way there into it.
+
+use smallvec::SmallVec;
+
+use super::moves::{Location, Move, Moves, sequence};
+use super::{Allocator, Hint, State};
+use crate::ir::{BlockId, ENTRY, ExitKind, Loop, Operand, Var};
+use crate::runtime::context::{operand_offset, program_word_offset};
+use crate::runtime::value::STRING_TAG;
+use crate::x64::assembly::Note;
+use crate::x64::instr::{Instr, Mem};
+use crate::x64::reg::{ALLOCATABLE, ARGUMENTS, RAX, RDX, RegSet, SCRATCH};
+use crate::x64::step::Kind;
+
+/// Values, and where each must go.
+type Transfers = SmallVec<[(Location, Operand, Note); 12]>;
+
+impl Allocator<'_, '_> {
+    pub(super) fn enter_block(&mut self, block: BlockId) {
+        let function = self.function;
+        (self.block, self.position) = (block, self.liveness.blocks[block].start);
+        let predecessors = function.cfg.predecessors(block);
+        if block == ENTRY {
+            return self.receive_arguments();
+        }
+        if let &[only] = predecessors {
+            self.state = self.still_live(self.exit_states[only]);
+            return;
+        }
+        let earlier = &predecessors[..predecessors.partition_point(|&predecessor| predecessor < block)];
+        // The way that has most in registers is the one that made no call, so it is the one worth keeping quick.
+        let held = |from: &&BlockId| self.exit_states[**from].contents().count();
+        let model = *earlier.iter().max_by_key(held).expect("every block is reachable");
+        self.state = self.still_live(self.exit_states[model]);
+        match function.cfg.loop_at(block) {
+            Some(entered) => self.choose_for_loop(entered),
+            None => self.choose_for_join(earlier, model),
+        }
+        let entry = self.state;
+        self.entry_states[block] = entry;
+        for &from in earlier {
+            (self.block, self.state, self.origin) = (from, self.exit_states[from], function.blocks[from].exit.origin);
+            self.conform_to(block);
+        }
+        (self.block, self.state) = (block, entry);
+    }
+
+    pub(super) fn leave_block(&mut self, operands: &[Operand]) {
+        self.exit_states[self.block] = self.state;
+        match self.function.blocks[self.block].exit.kind {
+            ExitKind::Jump(target) if target <= self.block => self.conform_to(target),
+            // The other ways to the join should aim for the same registers.
+            ExitKind::Jump(target) if self.function.cfg.predecessors(target)[0] == self.block => {
+                for (operand, &parameter) in operands.iter().zip(&self.function.blocks[target].parameters) {
+                    let reg = operand
+                        .var()
+                        .filter(|&var| !self.liveness.is_live_in(target, var))
+                        .and_then(|var| self.state.reg_of(var));
+                    reg.into_iter().for_each(|reg| self.hints[parameter] = Hint::Reg(reg));
+                }
+            }
+            ExitKind::Return => self.transfer([(Location::Reg(RAX), operands[0], Note::None)].into_iter().collect()),
+            ExitKind::TailCall(_) => self.pass_arguments(operands),
+            _ => {}
+        }
+    }
+
+    fn argument_location(&self, position: usize) -> Location {
+        let word = || self.shared.program.globals.len() + position - ARGUMENTS.len();
+        ARGUMENTS
+            .get(position)
+            .map_or_else(|| Location::Mem(Mem::in_context(program_word_offset(word()))), |&reg| Location::Reg(reg))
+    }
+
+    fn receive_arguments(&mut self) {
+        for (position, &parameter) in self.function.parameters().iter().enumerate() {
+            match self.argument_location(position) {
+                Location::Reg(reg) => self.define(parameter, reg),
+                // The next call may use this word again.
+                Location::Mem(word) if self.liveness.is_read(parameter) => {
+                    let slot = self.slot(parameter);
+                    self.emit(Instr::mov(slot, word), self.name_of(parameter));
+                }
+                Location::Mem(_) => {}
+            }
+        }
+    }
+
+    pub(super) fn pass_arguments(&mut self, arguments: &[Operand]) {
+        let name = |argument: Operand| argument.var().map_or(Note::None, |var| self.name_of(var));
+        self.transfer(
+            arguments
+                .iter()
+                .enumerate()
+                .map(|(position, &argument)| (self.argument_location(position), argument, name(argument)))
+                .collect(),
+        );
+    }
+
+    fn still_live(&self, mut state: State) -> State {
+        state
+            .contents()
+            .filter(|&(_, var)| !self.liveness.is_live_in(self.block, var))
+            .for_each(|(reg, _)| state.clear(reg));
+        state
+    }
+
+    fn choose_for_join(&mut self, earlier: &[BlockId], model: BlockId) {
+        let info = &self.liveness.blocks[self.block];
+        for (reg, var) in self.state.contents() {
+            let everywhere = earlier.iter().all(|&from| self.exit_states[from].reg_of(var).is_some());
+            // Loading a variable on the other ways is in vain if a call comes before its next read.
+            let read_in_time =
+                info.first_call.is_none_or(|call| self.liveness.reads_in(var, info.start..call + 1).next().is_some());
+            if everywhere || read_in_time {
+                self.state.unsaved.set(reg, earlier.iter().any(|&from| self.exit_states[from].is_unsaved(var)));
+            } else {
+                self.state.clear(reg);
+            }
+        }
+        self.place_parameters(model, RegSet::default());
+    }
+
+    /// Gives the registers to what the loop reads most, and sees that nothing that it leaves unchanged is stored in it.
+    fn choose_for_loop(&mut self, entered: &Loop) {
+        let (cfg, liveness) = (&self.function.cfg, &self.liveness);
+        let mut calling = entered.blocks().filter(|&block| liveness.blocks[block].first_call.is_some()).peekable();
+        let calls = calling.peek().is_some();
+        let always_calls = calling.any(|block| cfg.on_every_turn(entered, block));
+        let positions = liveness.blocks[entered.header].start..liveness.blocks[entered.last].end + 1;
+        let invariants = &liveness.blocks[entered.header].live_in;
+        let weighted = invariants.iter().map(|&var| (liveness.reads_in(var, positions.clone()).count(), var));
+        let mut wanted: Vec<(usize, Var)> = weighted
+            .filter(|&(reads, var)| !always_calls && (reads > 0 || !calls && self.state.reg_of(var).is_some()))
+            .collect();
+        wanted.sort_by_key(|&(reads, _)| std::cmp::Reverse(reads));
+        let (needed, divides) = self.needs_of(entered);
+        let room = ALLOCATABLE.len().saturating_sub(needed);
+        let may_be_displaced = calls || wanted.len() > room;
+        wanted.truncate(room);
+
+        let avoided = if divides { RegSet::default().with(RAX).with(RDX) } else { RegSet::default() };
+        let before = self.state;
+        for (reg, var) in before.contents() {
+            if avoided.contains(reg) || !wanted.iter().any(|&(_, kept)| kept == var) {
+                self.state.clear(reg);
+            } else if may_be_displaced {
+                self.state.unsaved.set(reg, false);
+            }
+        }
+        self.place_parameters(entered.preheader, avoided);
+        for (_, var) in wanted {
+            if let (None, Some(reg)) = (self.state.reg_of(var), self.free_register(None, avoided)) {
+                self.state.put(reg, var, !may_be_displaced && before.is_unsaved(var));
+            }
+        }
+        self.state.contents().for_each(|(reg, var)| self.hints[var] = Hint::Reg(reg));
+    }
+
+    /// The most registers that a loop's own variables take at once, and whether it needs `rax` and `rdx`.
+    fn needs_of(&self, entered: &Loop) -> (usize, bool) {
+        let (liveness, selected) = (&self.liveness, self.selected);
+        let invariant_count = liveness.blocks[entered.header].live_in.len();
+        let (mut most, mut divides) = (0, false);
+        for block in entered.blocks() {
+            let info = &liveness.blocks[block];
+            let parameters = self.function.blocks[block].parameters.iter().filter(|&&var| liveness.is_read(var));
+            let mut live = (info.live_in.len() + parameters.count()).saturating_sub(invariant_count);
+            most = most.max(live);
+            for (index, position) in
+                selected.blocks[block].steps.clone().zip(info.start..).filter(|&(index, _)| liveness.wanted[index])
+            {
+                let step = &selected.steps[index];
+                let mut dying: SmallVec<[Var; 4]> = selected
+                    .reads(step)
+                    .map(|(var, _)| var)
+                    .filter(|&var| !liveness.is_live_after(self.function, block, position, var))
+                    .collect();
+                dying.sort_unstable();
+                dying.dedup();
+                let widens = matches!(step.kind, Kind::Widening | Kind::Dividing);
+                let reuses = selected.inputs_of(step).iter().any(|input| !input.late && dying.contains(&input.var));
+                let extra = if widens { 2 } else { usize::from(step.output.is_some() && !reuses) };
+                most = most.max(live + usize::from(step.temporaries) + extra);
+                live = (live + usize::from(step.output.is_some_and(|output| liveness.is_read(output))))
+                    .saturating_sub(dying.len());
+                divides |= widens;
+            }
+        }
+        (most, divides)
+    }
+
+    /// Each parameter stays where `model` has its argument, if it can. One that finds no register lives in its slot.
+    fn place_parameters(&mut self, model: BlockId, avoided: RegSet) {
+        let function = self.function;
+        let mut homeless: SmallVec<[Var; 8]> = SmallVec::new();
+        for (&parameter, argument) in
+            function.blocks[self.block].parameters.iter().zip(&function.blocks[model].exit.operands)
+        {
+            match argument.var().and_then(|var| self.exit_states[model].reg_of(var)) {
+                Some(reg) if self.state.is_free(reg) && !avoided.contains(reg) => self.define(parameter, reg),
+                _ if self.liveness.is_read(parameter) => homeless.push(parameter),
+                _ => {}
+            }
+        }
+        for parameter in homeless {
+            let distance = self.distance_to_read(parameter);
+            let others = self.state.contents().map(|(reg, var)| (self.distance_to_read(var), reg));
+            let displaced =
+                || others.filter(|&(other, _)| other > distance).max_by_key(|&(other, _)| other).map(|(_, reg)| reg);
+            if let Some(reg) = self.free_register(self.hint(parameter), avoided).or_else(displaced) {
+                self.define(parameter, reg);
+            }
+        }
+    }
+
+    /// Ends the current block with the moves that turn its state into the one that `target` starts in.
+    fn conform_to(&mut self, target: BlockId) {
+        let (function, wanted) = (self.function, self.entry_states[target]);
+        let mut transfers = Transfers::new();
+        for (&parameter, &argument) in
+            function.blocks[target].parameters.iter().zip(&function.blocks[self.block].exit.operands)
+        {
+            if self.liveness.is_read(parameter) {
+                let to = wanted.reg_of(parameter).map_or_else(|| Location::Mem(self.slot(parameter)), Location::Reg);
+                transfers.push((to, argument, self.name_of(parameter)));
+            }
+        }
+        for (reg, var) in wanted.contents().filter(|&(_, var)| self.liveness.is_live_in(target, var)) {
+            transfers.push((Location::Reg(reg), var.into(), self.name_of(var)));
+        }
+        for (reg, var) in self.state.contents() {
+            if self.state.unsaved.contains(reg) && !wanted.is_unsaved(var) && self.liveness.is_live_in(target, var) {
+                transfers.push((Location::Mem(self.slot(var)), var.into(), self.name_of(var)));
+            }
+        }
+        self.transfer(transfers);
+    }
+
+    fn transfer(&mut self, transfers: Transfers) {
+        let moves: Moves<Note> = transfers
+            .iter()
+            .filter_map(|&(to, operand, tag)| Some(Move { to, from: self.location(operand.var()?), tag }))
+            .collect();
+        // A move from memory to memory goes through the scratch register itself.
+        let scratch_is_busy =
+            moves.iter().any(|step| matches!((step.to, step.from), (Location::Mem(_), Location::Mem(_))));
+        let spare =
+            if scratch_is_busy { Location::Mem(Mem::in_context(operand_offset(0))) } else { Location::Reg(SCRATCH) };
+        sequence(moves, spare, |step| self.emit(Instr::mov(step.to, step.from), step.tag));
+
+        for (to, operand, _) in transfers {
+            let reg = if let Location::Reg(reg) = to { reg } else { SCRATCH };
+            match (operand.constant(), operand.literal()) {
+                (Some(constant), _) => self.emit(Instr::MovConstant(reg, constant.0 as i64), Note::Constant(constant)),
+                (_, Some(literal)) => {
+                    let label = self.shared.literal_label(literal);
+                    self.emit(Instr::LeaLabel(reg, label, STRING_TAG as i8), Note::None);
+                }
+                _ => continue,
+            }
+            self.emit(Instr::mov(to, reg), Note::None);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A function's frame: which slot each variable has, and at which calls a slot is a root.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::liveness::Position;
+use crate::ids::Table;
+use crate::ir::Var;
+use crate::runtime::image::RootRange;
+
+pub struct Frame {
+    slots: Table<Var, Option<u32>>,
+    /// Every slot, by the last position at which it is taken.
+    taken_until: BinaryHeap<Reverse<(Position, u32)>>,
+    /// The number that the next call gets.
+    pub next_point: u32,
+    /// For each slot that is a root now, the first call at which it was.
+    root_since: Vec<Option<u32>>,
+    roots: Vec<u32>,
+    /// Each slot's last entry in `ranges`.
+    last_range: Vec<Option<usize>>,
+    ranges: Vec<RootRange>,
+}
+
+impl Frame {
+    pub fn new(var_count: usize, next_point: u32) -> Frame {
+        Frame {
+            slots: Table::filled(var_count, None),
+            taken_until: BinaryHeap::new(),
+            next_point,
+            root_since: Vec::new(),
+            roots: Vec::new(),
+            last_range: Vec::new(),
+            ranges: Vec::new(),
+        }
+    }
+
+    /// A variable keeps one slot for all of its `span`.
+    pub fn slot(&mut self, var: Var, span: &Range<Position>) -> u32 {
+        *self.slots[var].get_or_insert_with(|| {
+            let free = self
+                .taken_until
+                .peek()
+                .filter(|Reverse((until, _))| *until < span.start)
+                .map(|Reverse((_, slot))| *slot);
+            let slot = free.inspect(|_| drop(self.taken_until.pop())).unwrap_or_else(|| {
+                self.root_since.push(None);
+                self.last_range.push(None);
+                self.root_since.len() as u32 - 1
+            });
+            self.taken_until.push(Reverse((span.end, slot)));
+            slot
+        })
+    }
+
+    pub fn slot_count(&self) -> u32 {
+        self.root_since.len() as u32
+    }
+
+    /// From the next call on, the slot holds a live value that may be on the heap.
+    pub fn begin_root(&mut self, slot: u32) {
+        if self.root_since[slot as usize].is_none() {
+            self.root_since[slot as usize] = Some(self.next_point);
+            self.roots.push(slot);
+        }
+    }
+
+    pub fn end_root_of(&mut self, var: Var) {
+        self.slots[var].into_iter().for_each(|slot| self.end_root(slot));
+    }
+
+    pub fn end_all_roots(&mut self) {
+        while let Some(slot) = self.roots.pop() {
+            self.end_root(slot);
+        }
+    }
+
+    fn end_root(&mut self, slot: u32) {
+        let Some(first) = self.root_since[slot as usize].take().filter(|&first| first < self.next_point) else {
+            return;
+        };
+        match self.last_range[slot as usize].map(|index| &mut self.ranges[index]) {
+            Some(last) if last.end == first => last.end = self.next_point,
+            _ => {
+                self.last_range[slot as usize] = Some(self.ranges.len());
+                self.ranges.push(RootRange { first, end: self.next_point, slot });
+            }
+        }
+    }
+
+    pub fn into_root_ranges(mut self) -> Vec<RootRange> {
+        self.ranges.sort_by_key(|range| range.first);
+        self.ranges
+    }
+}

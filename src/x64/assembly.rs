@@ -1,0 +1,102 @@
+//! A whole compiled program, as both writers read it.
+
+use super::instr::{Instr, Label};
+use super::reg::RegSet;
+use crate::ids::Table;
+use crate::ir::{BlockId, FunctionId, Origin};
+use crate::runtime::fault::Fault;
+use crate::runtime::value::Value;
+use crate::syntax::Span;
+use crate::syntax::tree::ExpId;
+
+/// An image, in the order of its bytes: see [`crate::runtime::image`].
+pub struct Assembly {
+    pub header: Data,
+    pub functions: Vec<FunctionCode>,
+    pub data: Vec<Data>,
+    pub labels: Labels,
+    /// The name of each global.
+    pub globals: Vec<Span>,
+    /// The text of each expression that a line may name as its origin.
+    pub spans: Table<ExpId, Span>,
+}
+
+pub type Labels = Table<Label, LabelName>;
+
+/// What a label is called in the text.
+#[derive(Clone, Copy)]
+pub enum LabelName {
+    Function(FunctionId),
+    Block(BlockId),
+    /// A word for its purpose, to which a number is added. It belongs to one function.
+    Local(&'static str),
+    /// A name of its own.
+    Table(&'static str),
+    Literal,
+}
+
+pub struct FunctionCode {
+    /// Empty for the top level.
+    pub name: Span,
+    /// The names of its parameters.
+    pub parameters: Vec<Span>,
+    pub entry: Label,
+    /// The size of the frame where it is set up, without the return address.
+    pub frame_bytes: u32,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    pub instr: Instr,
+    pub origin: Origin,
+    pub note: Note,
+    /// Whether the frame is set up when the instruction starts.
+    pub framed: bool,
+}
+
+impl Line {
+    pub fn new(instr: Instr, origin: Origin, note: Note) -> Line {
+        Line { instr, origin, note, framed: false }
+    }
+}
+
+/// What a reader, or the runtime, needs to know of an instruction.
+#[derive(Clone, Copy, Debug)]
+pub enum Note {
+    None,
+    /// The instruction's constant is this value.
+    Constant(Value),
+    /// The instruction writes this many chars, which are the low bytes of the word.
+    Chars(u64, u8),
+    Remark(&'static &'static str),
+    /// The instruction puts the variable with this name into its destination.
+    Variable(Span),
+    /// A jump to the code that reports this fault, or that code's call.
+    Fault(Fault),
+    /// A call during which the heap may be collected. The registers hold roots.
+    Safepoint {
+        point: u32,
+        registers: RegSet,
+    },
+}
+
+pub struct Data {
+    pub label: Label,
+    pub content: Content,
+}
+
+pub enum Content {
+    /// Rows of 32-bit fields, with the names of the columns.
+    Records(&'static [&'static str], Vec<Field>),
+    Bytes(Vec<u8>),
+    /// A string in the heap's layout, with its label at its length. It can never grow.
+    String(Vec<u8>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Field {
+    Number(u32),
+    /// The distance from the start of the image.
+    Offset(Label),
+}

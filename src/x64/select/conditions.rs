@@ -1,0 +1,151 @@
+//! Tests. Each sets the flags for a jump or a conditional move, so no boolean comes in between.
+
+use super::builder::{Builder, note_of};
+use crate::ir::{Op, Operand, Test, Var};
+use crate::runtime::fault::Fault;
+use crate::runtime::tags::Tags;
+use crate::runtime::value::{ARRAY_TAG, BOOLEAN_TAG, CHAR_TAG, CONTAINER_MASK, STRING_TAG, TAG_MASK};
+use crate::x64::instr::{Arg, Condition, Instr, Mem};
+use crate::x64::reg::SCRATCH;
+use crate::x64::step::{Kind, Need, OUTPUT};
+
+impl Builder<'_, '_> {
+    pub fn require(&mut self, test: Test, fault: Fault, operands: &[Operand]) {
+        if matches!(test, Test::Is(tags) if self.tags(operands[0]).within(tags)) {
+            return;
+        }
+        let holds = self.constant_index_test(test, operands).unwrap_or_else(|| self.test(test, operands));
+        self.fail_if(holds.negated(), fault, &operands[2..]);
+        self.end_step(Kind::Effect, None);
+        self.learn(test, operands);
+    }
+
+    /// A constant index is compared with the length where it lies.
+    fn constant_index_test(&mut self, test: Test, operands: &[Operand]) -> Option<Condition> {
+        let (Test::Within, &[index, length, _, container]) = (test, operands) else { return None };
+        let index = i32::try_from(index.number()?).ok()?;
+        self.definitions[length.var()?].filter(|inst| inst.op == Op::Length && inst.operands[0] == container)?;
+        let length = self.length_word(container);
+        self.remark(Instr::cmp(length, index), &"the length");
+        Some(Condition::Above)
+    }
+
+    pub fn require_storable(&mut self, container: Operand, value: Operand) {
+        if !self.tags(container).overlaps(Tags::STRING) || self.tags(value).within(Tags::CHAR) {
+            return;
+        }
+        let done = self.label("storable");
+        if self.tags(container).overlaps(Tags::ARRAY) {
+            let is_array = self.has_tags(container, Tags::ARRAY);
+            self.emit(Instr::JumpIf(is_array, done));
+        }
+        let is_char = self.has_tags(value, Tags::CHAR);
+        self.fail_if(is_char.negated(), Fault::NotChar, &[value]);
+        self.emit(Instr::Label(done));
+        self.end_step(Kind::Effect, None);
+    }
+
+    pub fn select(&mut self, test: Test, operands: &[Operand], result: Option<Var>) {
+        let mut holds = self.test(test, operands);
+        let (mut chosen, mut otherwise) = (operands[2], operands[3]);
+        if chosen.var().is_none() && otherwise.var().is_some() {
+            (holds, chosen, otherwise) = (holds.negated(), otherwise, chosen);
+        }
+        self.move_to(OUTPUT, otherwise);
+        let from = if chosen.var().is_some() { self.late_reg(chosen) } else { SCRATCH };
+        if from == SCRATCH {
+            self.move_to(SCRATCH, chosen);
+        }
+        self.emit(Instr::Cmov(holds, OUTPUT, from));
+        self.end_step(Kind::Pure, result);
+    }
+
+    /// Sets the flags, and gives the condition under which the test holds of the first two operands.
+    pub fn test(&mut self, test: Test, operands: &[Operand]) -> Condition {
+        let (a, b) = (operands[0], operands[1]);
+        let condition = match test {
+            Test::Is(tags) => return self.has_tags(a, tags),
+            Test::IsNot(_) | Test::NotMultiple | Test::NotEqual => {
+                return self.test(test.negated(), operands).negated();
+            }
+            Test::Multiple => {
+                let (number, mask) = (self.reg(a), 2 * b.number().unwrap_or(1) - 1);
+                self.remark(Instr::TestByte(number, mask as u8), &"the low bits of the number");
+                return Condition::Equal;
+            }
+            Test::Equal if b == Operand::FALSE => {
+                let value = self.reg(a);
+                self.remark(Instr::cmp(value, -1), &"this overflows only for false");
+                return Condition::Overflow;
+            }
+            Test::Equal if self.compare_codes(a, b) => return Condition::Equal,
+            Test::Equal => Condition::Equal,
+            Test::Less => Condition::Less,
+            Test::LessOrEqual => Condition::LessOrEqual,
+            Test::Greater => Condition::Greater,
+            Test::GreaterOrEqual => Condition::GreaterOrEqual,
+            // Without its sign, a negative number is above every length.
+            Test::Within => Condition::Below,
+            Test::Outside => Condition::AboveOrEqual,
+        };
+        let (a, b, condition) = if a.var().is_none() { (b, a, condition.swapped()) } else { (a, b, condition) };
+        let left = if a.var().is_some() && b.var().is_none() { self.arg(a) } else { self.reg(a).into() };
+        let right = self.arg(b);
+        self.emit_noted(Instr::cmp(left, right), note_of(b));
+        condition
+    }
+
+    /// Compares chars that come straight from strings without tagging them. False if they are not such chars.
+    fn compare_codes(&mut self, a: Operand, b: Operand) -> bool {
+        let Some(code) = self.code_of(a) else { return false };
+        let other: Arg = match (self.code_of(b), b.constant().and_then(|constant| constant.as_char())) {
+            (Some(other), _) => self.input(other, Need::Anywhere, false).into(),
+            (_, Some(constant)) => i32::from(constant).into(),
+            _ => return false,
+        };
+        let code = self.input(code, Need::Register, false);
+        self.emit_noted(Instr::cmp(code, other), note_of(b));
+        true
+    }
+
+    pub fn has_tags(&mut self, operand: Operand, wanted: Tags) -> Condition {
+        let remark: &'static &'static str = match wanted {
+            Tags::NUMBER => &"a number?",
+            Tags::ARRAY => &"an array?",
+            Tags::STRING => &"a string?",
+            Tags::CHAR => &"a char?",
+            Tags::BOOLEAN => &"a boolean?",
+            Tags::CONTAINER => &"a string or an array?",
+            _ => &"a string or a char?",
+        };
+        let (possible, value) = (self.tags(operand), self.reg(operand));
+        let (tag, mask) = match wanted {
+            Tags::NUMBER => (0, 1),
+            Tags::ARRAY => (ARRAY_TAG, TAG_MASK),
+            Tags::STRING => (STRING_TAG, TAG_MASK),
+            Tags::CHAR => (CHAR_TAG, TAG_MASK),
+            Tags::BOOLEAN => (BOOLEAN_TAG, TAG_MASK),
+            // Each of these is a tag and the next odd one.
+            Tags::CONTAINER => (ARRAY_TAG, CONTAINER_MASK),
+            Tags::TEXT => (STRING_TAG, CONTAINER_MASK),
+            _ => unreachable!("the language has no test for {wanted:?}"),
+        };
+        // Among the tags that are possible, one bit may tell.
+        let bits = [
+            (0b001, Tags::ANY - Tags::NUMBER, Tags::NUMBER),
+            (0b010, Tags::STRING | Tags::BOOLEAN, Tags::ARRAY | Tags::CHAR),
+            (0b100, Tags::CHAR | Tags::BOOLEAN, Tags::CONTAINER),
+        ];
+        for (bit, set, clear) in bits {
+            for (condition, yes, no) in [(Condition::Equal, clear, set), (Condition::NotEqual, set, clear)] {
+                if (possible & wanted).within(yes) && (possible - wanted).within(no) {
+                    self.remark(Instr::TestByte(value, bit), remark);
+                    return condition;
+                }
+            }
+        }
+        self.emit(Instr::Lea(SCRATCH, Mem::at(value, -(tag as i32))));
+        self.remark(Instr::TestByte(SCRATCH, mask as u8), remark);
+        Condition::Equal
+    }
+}

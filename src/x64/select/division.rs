@@ -1,0 +1,130 @@
+//! `/` and `%`. Division is slow, so a constant divisor becomes shifts, or a multiplication by its reciprocal.
+
+use super::builder::Builder;
+use crate::ir::{Dividend, Operand, Var};
+use crate::runtime::fault::{Fault, Operator};
+use crate::runtime::value::MIN_NUMBER;
+use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
+use crate::x64::reg::{RAX, RDX, Reg, SCRATCH};
+use crate::x64::step::{Kind, Need, OUTPUT};
+
+/// The bits of a number's magnitude.
+const NUMBER_BITS: u8 = 62;
+
+impl Builder<'_, '_> {
+    pub fn divide(&mut self, dividend: Dividend, a: Operand, b: Operand, result: Option<Var>) {
+        let Some(divisor) = b.number().filter(|divisor| divisor.abs() > 1) else {
+            // The tags cancel, so the quotient is untagged.
+            self.divide_registers(dividend, a, b);
+            self.emit(Instr::mov(OUTPUT, RAX));
+            self.remark(Instr::add(OUTPUT, OUTPUT), &"as a number");
+            if dividend == Dividend::Any {
+                self.fail_if(
+                    Condition::Overflow,
+                    Fault::Overflow(Operator::Divide),
+                    &[MIN_NUMBER, -1].map(Operand::of_number),
+                );
+            }
+            return self.end_step(Kind::Dividing, result);
+        };
+        let quotient = self.quotient(dividend, a, divisor.unsigned_abs());
+        let quotient = self.input(quotient, Need::Register, false);
+        self.remark(Instr::Lea(OUTPUT, Mem::indexed(quotient, quotient, 1, 0)), &"as a number");
+        if divisor < 0 {
+            self.emit(Instr::Neg(OUTPUT));
+        }
+        self.end_step(Kind::Pure, result);
+    }
+
+    pub fn remainder(&mut self, dividend: Dividend, a: Operand, b: Operand, result: Option<Var>) {
+        let Some(divisor) = b.number().map(i64::unsigned_abs).filter(|&divisor| divisor > 1) else {
+            self.divide_registers(dividend, a, b);
+            self.emit(Instr::mov(OUTPUT, RDX));
+            return self.end_step(Kind::Widening, result);
+        };
+        let tagged_divisor = (divisor << 1) as i64;
+        if divisor.is_power_of_two() && dividend != Dividend::Any {
+            self.move_to(OUTPUT, a);
+            let mask = self.constant(tagged_divisor.wrapping_sub(1));
+            self.remark(Instr::and(OUTPUT, mask), &"the remainder is the low bits");
+            return self.end_step(Kind::Pure, result);
+        }
+        let quotient = self.quotient(dividend, a, divisor);
+        let quotient = self.input(quotient, Need::Register, false);
+        match self.constant(tagged_divisor) {
+            Arg::Imm(divisor) => self.emit(Instr::ImulImm(SCRATCH, quotient, divisor)),
+            _ => self.emit(Instr::Imul(SCRATCH, quotient.into())),
+        }
+        self.move_to(OUTPUT, a);
+        self.remark(Instr::sub(OUTPUT, SCRATCH), &"the remainder");
+        self.end_step(Kind::Pure, result);
+    }
+
+    /// Leaves the quotient in `rax` and the remainder in `rdx`.
+    fn divide_registers(&mut self, dividend: Dividend, a: Operand, b: Operand) {
+        let (a, b) = (self.late_arg(a), self.late_reg(b));
+        self.emit(Instr::mov(RAX, a));
+        if matches!(dividend, Dividend::Natural { bits: ..=31 }) {
+            self.emit(Instr::mov(RDX, 0));
+            self.emit(Instr::Div32(b));
+        } else {
+            self.emit(Instr::Cqo);
+            self.emit(Instr::Idiv(b));
+        }
+    }
+
+    /// A step that gives the untagged quotient by a constant above 1.
+    fn quotient(&mut self, dividend: Dividend, a: Operand, divisor: u64) -> Var {
+        let log = (divisor - 1).ilog2() as u8 + 1;
+        match dividend {
+            Dividend::Natural { .. } if divisor.is_power_of_two() => {
+                self.move_to(OUTPUT, a);
+                self.remark(Instr::Shift(Shift::Right, OUTPUT, log + 1), &"divide and untag");
+            }
+            Dividend::Any if divisor.is_power_of_two() => {
+                self.move_to(OUTPUT, a);
+                self.sign_to_scratch(OUTPUT);
+                self.emit(Instr::Shift(Shift::Right, SCRATCH, 63 - log));
+                self.remark(Instr::add(OUTPUT, SCRATCH), &"so that a negative number rounds toward zero");
+                self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, log + 1), &"divide and untag");
+            }
+            // The product fits in one register.
+            Dividend::Natural { bits: bits @ ..=31 } if log <= bits => {
+                let (number, factor) = (self.reg(a), reciprocal(divisor, bits + log));
+                match self.constant(factor) {
+                    Arg::Imm(factor) => self.remark(Instr::ImulImm(OUTPUT, number, factor), &"times the reciprocal"),
+                    _ => {
+                        self.emit(Instr::mov(OUTPUT, number));
+                        self.remark(Instr::Imul(OUTPUT, SCRATCH.into()), &"times the reciprocal");
+                    }
+                }
+                self.emit(Instr::Shift(Shift::Right, OUTPUT, bits + log + 1));
+            }
+            _ => {
+                let number = self.late_reg(a);
+                self.emit(Instr::MovConstant(RAX, reciprocal(divisor, NUMBER_BITS + log)));
+                self.remark(Instr::ImulWide(number), &"times the reciprocal");
+                self.emit(Instr::Shift(Shift::SignedRight, RDX, log - 1));
+                if dividend == Dividend::Any {
+                    self.sign_to_scratch(number);
+                    self.remark(Instr::sub(RDX, SCRATCH), &"so that a negative number rounds toward zero");
+                }
+                self.emit(Instr::mov(OUTPUT, RDX));
+                return self.end_untagged_step(Kind::Widening);
+            }
+        }
+        self.end_untagged_step(Kind::Pure)
+    }
+
+    /// -1 for a negative number, and otherwise 0.
+    fn sign_to_scratch(&mut self, number: Reg) {
+        self.emit(Instr::mov(SCRATCH, number));
+        self.emit(Instr::Shift(Shift::SignedRight, SCRATCH, 63));
+    }
+}
+
+/// `2^shift / divisor`, rounded up. By Granlund and Montgomery's theorem, multiplying by it and shifting divides exactly
+/// if `shift` is the dividend's bits plus the divisor's.
+fn reciprocal(divisor: u64, shift: u8) -> i64 {
+    ((1_u128 << shift) / u128::from(divisor) + 1) as i64
+}

@@ -1,0 +1,203 @@
+//! Instruction selection: [`compile_with_env`], the code generator.
+
+mod arithmetic;
+mod builder;
+mod conditions;
+mod containers;
+mod division;
+mod strings;
+
+use builder::Builder;
+
+use super::assembly::{Labels, Note};
+use super::instr::{Alu, Instr, Label, Mem};
+use super::reg::SCRATCH;
+use super::step::{Kind, OUTPUT, Selected, SelectedBlock};
+use crate::ids::Table;
+use crate::ir::{BlockId, ExitKind, Function, FunctionId, Inst, Op, Operand, Program, Test, Var};
+use crate::runtime::context::program_word_offset;
+use crate::runtime::service::Service;
+use crate::runtime::tags::Tags;
+use crate::syntax::tree::StringId;
+
+/// What the functions of a program share.
+pub struct Shared<'program> {
+    pub program: &'program Program,
+    pub labels: Labels,
+    pub entries: Table<FunctionId, Label>,
+    /// The label of each literal that the code refers to.
+    pub literals: Table<StringId, Option<Label>>,
+    /// How many more pairs of a block and a variable that is live in it the allocator may handle.
+    pub liveness_budget: usize,
+}
+
+/// The tags that variables are known to have on the way to a block, where that is more than holds everywhere.
+type Env = im::OrdMap<Var, Tags>;
+
+/// Walks the dominator tree, and selects the instructions for each block in what its dominators have found out. An
+/// overloaded operation becomes one path where the tags are known, and a dispatch where they are not.
+pub fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selected {
+    let mut builder = Builder::new(function, shared);
+    // The environment at the end of each dominator of the block, by depth. They share most of their nodes.
+    let mut envs: Vec<Env> = Vec::new();
+    for &id in &function.cfg.dominator_order {
+        envs.truncate(function.cfg.depth(id));
+        if let Some(env) = envs.last() {
+            builder.env = env.clone();
+        }
+        builder.block(id);
+        envs.push(builder.env.clone());
+    }
+    builder.finish()
+}
+
+impl Builder<'_, '_> {
+    fn block(&mut self, id: BlockId) {
+        let (function, first_step) = (self.function, self.selected.steps.len());
+        if let &[from] = function.cfg.predecessors(id)
+            && let ExitKind::Branch { test, then, .. } = function.blocks[from].exit.kind
+        {
+            self.learn(if id == then { test } else { test.negated() }, &function.blocks[from].exit.operands);
+        }
+        let block = &function.blocks[id];
+        for inst in &block.body {
+            self.origin = inst.origin;
+            self.inst(inst);
+        }
+        self.origin = block.exit.origin;
+        let mut selected = SelectedBlock::default();
+        match block.exit.kind {
+            ExitKind::Branch { test, .. } => {
+                selected.condition = Some(self.test(test, &block.exit.operands));
+                self.end_step(Kind::Effect, None);
+            }
+            ExitKind::TailCall(callee) => selected.tail_callee = Some(self.shared.entries[callee]),
+            _ => {}
+        }
+        self.selected.blocks[id] = SelectedBlock { steps: first_step..self.selected.steps.len(), ..selected };
+    }
+
+    fn inst(&mut self, inst: &Inst) {
+        let (operands, result) = (&inst.operands[..], inst.result);
+        match inst.op {
+            Op::Require(test, fault) => self.require(test, fault, operands),
+            Op::RequireStorable => self.require_storable(operands[0], operands[1]),
+            Op::Plus { in_place } => self.plus(operands, in_place, result),
+            Op::Length => self.length(operands[0], result),
+            Op::Arithmetic(operation, overflow) => self.arithmetic(operation, overflow, operands, result),
+            Op::Divide(dividend) => self.divide(dividend, operands[0], operands[1], result),
+            Op::Remainder(dividend) => self.remainder(dividend, operands[0], operands[1], result),
+            Op::Test(test) => self.select(test, &[operands[0], operands[1], Operand::TRUE, Operand::FALSE], result),
+            Op::Select(test) => self.select(test, operands, result),
+            // The booleans differ only in their top bit.
+            Op::And => self.bitwise(Alu::And, operands, result),
+            Op::Or => self.bitwise(Alu::Or, operands, result),
+            Op::Not => {
+                self.move_to(OUTPUT, operands[0]);
+                self.remark(Instr::FlipSign(OUTPUT), &"true and false differ in the top bit");
+                self.end_step(Kind::Pure, result);
+            }
+            Op::Ord => self.ord(operands[0], result),
+            Op::Chr => self.chr(operands[0], result),
+            Op::NewArray => self.new_array(operands, result),
+            Op::Concat { in_place } => self.concat(operands, in_place, result),
+            Op::Slice => self.slice(operands, result),
+            Op::Load => self.load(operands[0], operands[1], result),
+            Op::Store => self.store(operands[0], operands[1], operands[2]),
+            Op::Share => self.share(operands[0]),
+            Op::Global(global) => {
+                self.emit(Instr::mov(OUTPUT, Mem::in_context(program_word_offset(global.0 as usize))));
+                self.end_step(Kind::Pure, result);
+            }
+            Op::SetGlobal(global) => {
+                self.move_to(Mem::in_context(program_word_offset(global.0 as usize)), operands[0]);
+                self.end_step(Kind::Effect, None);
+            }
+            Op::Call(callee) => {
+                self.emit(Instr::Call(self.shared.entries[callee]));
+                self.end_step(Kind::Call(Box::new(inst.operands.clone())), result);
+            }
+            Op::Library(builtin) => self.service_step(Service::Library(builtin), operands, result),
+        }
+    }
+
+    /// `+` adds numbers and joins texts.
+    fn plus(&mut self, operands: &[Operand], in_place: bool, result: Option<Var>) {
+        let both = self.tags(operands[0]) | self.tags(operands[1]);
+        let service = if in_place { Service::PlusInPlace } else { Service::Plus };
+        if both.within(Tags::NUMBER) {
+            self.checked_add(operands);
+            self.end_step(Kind::Effect, result);
+            self.narrow(result.map_or(Operand::ZERO, Operand::from), Tags::NUMBER);
+        } else if both.within(Tags::TEXT) {
+            self.concat(operands, in_place, result);
+            self.narrow(result.map_or(Operand::ZERO, Operand::from), Tags::STRING);
+        } else if operands.iter().all(|&operand| self.tags(operand).overlaps(Tags::NUMBER)) {
+            let (other, done) = (self.label("not_numbers"), self.label("added"));
+            let unknown: smallvec::SmallVec<[Operand; 2]> =
+                operands.iter().copied().filter(|&operand| self.tags(operand) != Tags::NUMBER).collect();
+            for operand in unknown {
+                let is_number = self.test(Test::Is(Tags::NUMBER), &[operand, Operand::ZERO]);
+                self.emit(Instr::JumpIf(is_number.negated(), other));
+            }
+            self.checked_add(operands);
+            self.emit(Instr::Label(done));
+            self.rare_path(other, Some(done), |this| {
+                this.call_service(service, operands);
+                this.emit(Instr::mov(OUTPUT, SCRATCH));
+            });
+            self.end_step(Kind::Safepoint, result);
+        } else {
+            self.service_step(service, operands, result);
+        }
+    }
+
+    /// `length` takes a string or an array. Both start with their untagged length, so only the tag differs.
+    fn length(&mut self, container: Operand, result: Option<Var>) {
+        let length = self.length_word(container);
+        self.remark(Instr::mov(OUTPUT, length), &"the length");
+        self.remark(Instr::add(OUTPUT, OUTPUT), &"as a number");
+        self.end_step(Kind::Pure, result);
+    }
+
+    fn bitwise(&mut self, op: Alu, operands: &[Operand], result: Option<Var>) {
+        self.move_to(OUTPUT, operands[0]);
+        let other = self.late_arg(operands[1]);
+        self.emit_noted(
+            Instr::Alu(op, OUTPUT.into(), other),
+            operands[1].constant().map_or(Note::None, Note::Constant),
+        );
+        self.end_step(Kind::Pure, result);
+    }
+
+    /// Adds to the environment what follows from a test that has held.
+    fn learn(&mut self, test: Test, operands: &[Operand]) {
+        let (a, b) = (operands[0], operands[1]);
+        match test {
+            Test::Is(tags) => self.narrow(a, tags),
+            Test::IsNot(tags) => self.narrow(a, Tags::ANY - tags),
+            Test::Equal => self.narrow(a, self.tags(b)),
+            Test::NotEqual if matches!(self.tags(b), Tags::TRUE | Tags::FALSE) => {
+                self.narrow(a, Tags::ANY - self.tags(b))
+            }
+            _ => {}
+        }
+    }
+
+    fn narrow(&mut self, operand: Operand, tags: Tags) {
+        let known = self.tags(operand);
+        if let Some(var) = operand.var().filter(|_| !known.within(tags)) {
+            self.env.insert(var, known & tags);
+        }
+    }
+
+    fn tags(&self, operand: Operand) -> Tags {
+        let everywhere = self.function.tags(operand);
+        match operand.var() {
+            Some(var) if !matches!(everywhere, Tags::NUMBER | Tags::STRING | Tags::ARRAY) => {
+                self.env.get(&var).copied().unwrap_or(everywhere)
+            }
+            _ => everywhere,
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Making strings. A join allocates once, and then copies each part in; a short part is a single move.
+
+use smallvec::SmallVec;
+
+use super::builder::{Builder, service_operand};
+use super::containers::CHARS;
+use crate::ir::{Operand, Operands, Var};
+use crate::runtime::context::HEAP_LIMIT;
+use crate::runtime::fault::Fault;
+use crate::runtime::service::Service;
+use crate::runtime::tags::Tags;
+use crate::runtime::value::{CHAR_SHIFT, CHAR_TAG, COPY_BLOCK, LONG_STRING, STRING_TAG, WORD};
+use crate::x64::assembly::Note;
+use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
+use crate::x64::reg::{HEAP, Reg, SCRATCH};
+use crate::x64::step::{Kind, Need, OUTPUT};
+
+/// From a tagged pointer to a string's length, and to a long string's room.
+const LENGTH: i32 = -(STRING_TAG as i32);
+const ROOM: i32 = LENGTH - WORD as i32;
+/// A literal up to this length is written by the instructions themselves.
+const INLINE_LITERAL: usize = 24;
+
+/// How a part of a join is copied.
+#[derive(Clone, Copy)]
+enum Part<'program> {
+    Char,
+    Short(&'program [u8]),
+    /// The variable has the untagged length.
+    String(Var),
+}
+
+impl<'program> Builder<'_, 'program> {
+    pub fn concat(&mut self, texts: &[Operand], in_place: bool, result: Option<Var>) {
+        let (Some(string), false) = (result, texts.iter().any(|&text| self.tags(text) & Tags::TEXT == Tags::TEXT))
+        else {
+            let operands: Operands =
+                [Operand::of_number(texts.len() as i64)].into_iter().chain(texts.iter().copied()).collect();
+            return self.service_step(
+                if in_place { Service::ConcatInPlace } else { Service::Concat },
+                &operands,
+                result,
+            );
+        };
+        let parts: SmallVec<[Part<'_>; 8]> = texts.iter().map(|&text| self.part(text)).collect();
+        let (mut cursor, mut offset, mut written) = (string, CHARS, 0);
+        match (self.total_length(&parts), parts[0]) {
+            (Ok(length), _) => self.allocate_known_string(length, string),
+            (Err(length), Part::String(old_length)) if in_place => {
+                self.grow(texts[0], old_length, length, string);
+                (cursor, written) = (self.advance(string, old_length), 1);
+            }
+            (Err(length), _) => self.allocate_string(length, string),
+        }
+        // Each copy may run past its end, so they go from left to right.
+        for (&text, &part) in texts.iter().zip(&parts).skip(written) {
+            let to = Mem::at(self.input(cursor, Need::Register, false), offset);
+            match part {
+                Part::Char => {
+                    self.store_char(to, text);
+                    offset += 1;
+                }
+                Part::Short(chars) => {
+                    self.store_chars(to, chars);
+                    offset += chars.len() as i32;
+                }
+                Part::String(length) => {
+                    let from = Mem::at(self.reg(text), CHARS);
+                    self.copy_chars(to, from, length);
+                }
+            }
+            self.end_step(Kind::Effect, None);
+            if let Part::String(length) = part {
+                cursor = self.advance(cursor, length);
+            }
+        }
+    }
+
+    fn part(&mut self, text: Operand) -> Part<'program> {
+        let program = self.shared.program;
+        match text.literal().map(|literal| &program.literals[literal]) {
+            Some(chars) if chars.len() <= INLINE_LITERAL => Part::Short(chars),
+            _ if !self.tags(text).overlaps(Tags::STRING) => Part::Char,
+            _ => {
+                let string = self.reg(text);
+                self.remark(Instr::mov(OUTPUT, Mem::at(string, LENGTH)), &"the length");
+                Part::String(self.end_untagged_step(Kind::Pure))
+            }
+        }
+    }
+
+    /// The length of a join if it is known and short, or else the variable that has it.
+    fn total_length(&mut self, parts: &[Part<'_>]) -> Result<i32, Var> {
+        let known = |part: &Part<'_>| match part {
+            Part::Char => 1,
+            Part::Short(chars) => chars.len() as i32,
+            Part::String(_) => 0,
+        };
+        let known: i32 = parts.iter().map(known).sum();
+        let mut lengths =
+            parts.iter().filter_map(|part| if let Part::String(length) = part { Some(*length) } else { None });
+        match lengths.next() {
+            None if known < LONG_STRING as i32 => return Ok(known),
+            None => self.emit(Instr::mov(OUTPUT, known)),
+            Some(first) => {
+                let first = self.input(first, Need::Register, false);
+                self.remark(Instr::Lea(OUTPUT, Mem::at(first, known)), &"the length of the join");
+            }
+        }
+        for length in lengths {
+            let length = self.input(length, Need::Anywhere, true);
+            self.emit(Instr::add(OUTPUT, length));
+        }
+        Err(self.end_untagged_step(Kind::Pure))
+    }
+
+    /// An address inside a string. It is no root, so it must not live across a step that can collect.
+    fn advance(&mut self, cursor: Var, length: Var) -> Var {
+        let (cursor, length) = (self.input(cursor, Need::Register, false), self.input(length, Need::Register, false));
+        self.emit(Instr::Lea(OUTPUT, Mem::indexed(cursor, length, 1, 0)));
+        self.end_untagged_step(Kind::Pure)
+    }
+
+    fn allocate_known_string(&mut self, length: i32, string: Var) {
+        let bytes = (WORD + (length as usize).next_multiple_of(WORD)) as i32;
+        self.bump(bytes);
+        self.remark(Instr::mov(Mem::at(HEAP, -bytes), length), &"the length");
+        self.emit(Instr::Lea(OUTPUT, Mem::at(HEAP, STRING_TAG as i32 - bytes)));
+        self.end_step(Kind::Safepoint, Some(string));
+    }
+
+    fn allocate_string(&mut self, length: Var, string: Var) {
+        let (slow, done) = (self.label("new_string"), self.label("allocated"));
+        let length = self.input(length, Need::Register, false);
+        self.remark(Instr::cmp(length, LONG_STRING as i32), &"the runtime makes long strings");
+        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
+        self.emit(Instr::Lea(SCRATCH, Mem::indexed(HEAP, length, 1, 2 * WORD as i32 - 1)));
+        self.remark(Instr::and(SCRATCH, -(WORD as i32)), &"where the string will end");
+        self.emit(Instr::cmp(SCRATCH, Mem::in_context(HEAP_LIMIT)));
+        self.emit(Instr::JumpIf(Condition::Above, slow));
+        self.emit(Instr::mov(Mem::at(HEAP, 0), length));
+        self.emit(Instr::Lea(OUTPUT, Mem::at(HEAP, STRING_TAG as i32)));
+        self.remark(Instr::mov(HEAP, SCRATCH), &"allocate");
+        self.emit(Instr::Label(done));
+        self.rare_path(slow, Some(done), |this| this.call_with_length(Service::NewString, 0, length));
+        self.end_step(Kind::Safepoint, Some(string));
+    }
+
+    fn grow(&mut self, old: Operand, old_length: Var, length: Var, string: Var) {
+        let (slow, done) = (self.label("grow"), self.label("grown"));
+        let old = self.reg(old);
+        let (old_length, length) =
+            (self.input(old_length, Need::Anywhere, false), self.input(length, Need::Register, false));
+        self.remark(Instr::cmp(old_length, LONG_STRING as i32), &"only a long string has room");
+        self.emit(Instr::JumpIf(Condition::Below, slow));
+        self.remark(Instr::cmp(length, Mem::at(old, ROOM)), &"its room, or 0 if it is shared");
+        self.emit(Instr::JumpIf(Condition::Above, slow));
+        self.remark(Instr::mov(Mem::at(old, LENGTH), length), &"append in place");
+        self.emit(Instr::mov(OUTPUT, old));
+        self.emit(Instr::Label(done));
+        self.rare_path(slow, Some(done), |this| {
+            this.emit(Instr::mov(service_operand(0), old));
+            this.call_with_length(Service::Grow, 1, length);
+        });
+        self.end_step(Kind::Safepoint, Some(string));
+    }
+
+    fn call_with_length(&mut self, service: Service, position: usize, length: Reg) {
+        self.emit(Instr::Lea(SCRATCH, Mem::indexed(length, length, 1, 0)));
+        self.emit(Instr::mov(service_operand(position), SCRATCH));
+        self.emit(Instr::CallService(service));
+        self.emit(Instr::mov(OUTPUT, SCRATCH));
+    }
+
+    fn store_chars(&mut self, to: Mem, chars: &[u8]) {
+        for (chunk, offset) in chars.chunks(WORD).zip((to.offset..).step_by(WORD)) {
+            let word = chunk.iter().rev().fold(0, |word: i64, &code| word << 8 | i64::from(code));
+            let from: Arg = self.constant(word);
+            self.emit_noted(Instr::mov(Mem { offset, ..to }, from), Note::Chars(word as u64, chunk.len() as u8));
+        }
+    }
+
+    /// `from` may use the scratch register.
+    fn copy_chars(&mut self, to: Mem, from: Mem, count: Var) {
+        let count = self.input(count, Need::Anywhere, false);
+        self.emit(Instr::LoadBlock(from));
+        self.remark(Instr::StoreBlock(to), &"copy up to 16 chars");
+        self.emit(Instr::cmp(count, COPY_BLOCK as i32));
+        self.rarely(Condition::Above, "copy", |this| {
+            for (position, address) in [(1, from), (0, to)] {
+                this.emit(Instr::Lea(SCRATCH, address));
+                this.emit(Instr::mov(service_operand(position), SCRATCH));
+            }
+            this.emit(Instr::mov(service_operand(2), count));
+            this.emit(Instr::CallService(Service::Copy));
+        });
+    }
+
+    pub fn slice(&mut self, operands: &[Operand], result: Option<Var>) {
+        let (Some(string), Tags::STRING, &[source, start, count]) = (result, self.tags(operands[0]), operands) else {
+            return self.service_step(Service::Slice, operands, result);
+        };
+        self.move_to(OUTPUT, count);
+        self.remark(Instr::Shift(Shift::Right, OUTPUT, 1), &"the length of the range");
+        let length = self.end_untagged_step(Kind::Pure);
+        self.allocate_string(length, string);
+        let (to, from) = (Mem::at(self.reg(string.into()), CHARS), self.char_address(source, start));
+        self.copy_chars(to, from, length);
+        self.end_step(Kind::Effect, None);
+        self.narrow(string.into(), Tags::STRING);
+    }
+
+    pub fn share(&mut self, value: Operand) {
+        let done = self.label("shared");
+        if self.tags(value) != Tags::STRING {
+            let is_string = self.has_tags(value, Tags::STRING);
+            self.emit(Instr::JumpIf(is_string.negated(), done));
+        }
+        let string = self.reg(value);
+        self.emit(Instr::cmp(Mem::at(string, LENGTH), LONG_STRING as i32));
+        let long = self.label("share");
+        self.emit(Instr::JumpIf(Condition::AboveOrEqual, long));
+        self.emit(Instr::Label(done));
+        self.rare_path(long, Some(done), |this| {
+            this.remark(Instr::cmp(Mem::at(string, ROOM), 0), &"a literal cannot be written");
+            this.emit(Instr::JumpIf(Condition::Equal, done));
+            this.remark(Instr::mov(Mem::at(string, ROOM), 0), &"it may no longer grow in place");
+        });
+        self.end_step(Kind::Effect, None);
+    }
+
+    pub fn ord(&mut self, text: Operand, result: Option<Var>) {
+        if let Some(code) = self.code_of(text) {
+            let code = self.input(code, Need::Register, false);
+            self.remark(Instr::Lea(OUTPUT, Mem::indexed(code, code, 1, 0)), &"the code as a number");
+            return self.end_step(Kind::Pure, result);
+        }
+        let (tags, reg) = (self.tags(text), self.reg(text));
+        let (is_char, done) = (self.label("char"), self.label("done"));
+        if tags.overlaps(Tags::STRING) {
+            if tags != Tags::STRING {
+                let condition = self.has_tags(text, Tags::CHAR);
+                self.emit(Instr::JumpIf(condition, is_char));
+            }
+            self.emit(Instr::cmp(Mem::at(reg, LENGTH), 0));
+            self.fail_if(Condition::Equal, Fault::EmptyOrd, &[text]);
+            self.emit(Instr::LoadByte(OUTPUT, Mem::at(reg, CHARS)));
+            self.emit(Instr::Jump(done));
+        }
+        self.emit(Instr::Label(is_char));
+        self.emit(Instr::mov(OUTPUT, reg));
+        self.remark(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8), &"the char's code");
+        self.emit(Instr::Label(done));
+        self.remark(Instr::add(OUTPUT, OUTPUT), &"as a number");
+        self.end_step(Kind::Effect, result);
+    }
+
+    pub fn chr(&mut self, number: Operand, result: Option<Var>) {
+        let number = self.reg(number);
+        self.remark(Instr::Lea(OUTPUT, Mem::scaled(number, 1 << (CHAR_SHIFT - 1), CHAR_TAG as i32)), &"as a char");
+        self.end_step(Kind::Pure, result);
+    }
+}

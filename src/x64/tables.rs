@@ -1,0 +1,138 @@
+//! Builds the tables that tell the runtime about the code. [`crate::runtime::image`] defines them.
+
+use rustc_hash::FxHashMap;
+
+use super::assembly::{Content, Data, Field, FunctionCode, LabelName, Labels, Line, Note};
+use super::instr::{Instr, Label};
+use super::reg::ARGUMENTS;
+use crate::ids::Table;
+use crate::ir::{Origin, Program};
+use crate::runtime::image::{self, Header, RootRange, Site};
+use crate::runtime::value::COPY_BLOCK;
+use crate::syntax::Source;
+use crate::syntax::tree::StringId;
+
+pub struct Tables<'program> {
+    program: &'program Program,
+    /// The number of the next call during which the heap may be collected.
+    pub next_point: u32,
+    /// The first root range of the function at hand.
+    first_range: u32,
+    largest_frame: u32,
+    sites: Vec<Field>,
+    root_ranges: Vec<RootRange>,
+    origins: Vec<image::Origin>,
+    origin_numbers: FxHashMap<Origin, u32>,
+}
+
+pub struct ImageData {
+    pub header: Data,
+    pub blocks: Vec<Data>,
+}
+
+impl<'program> Tables<'program> {
+    pub fn new(program: &'program Program) -> Self {
+        Tables {
+            program,
+            next_point: 0,
+            first_range: 0,
+            largest_frame: 0,
+            sites: Vec::new(),
+            root_ranges: Vec::new(),
+            origins: Vec::new(),
+            origin_numbers: FxHashMap::default(),
+        }
+    }
+
+    pub fn begin_function(&mut self, next_point: u32, root_ranges: Vec<RootRange>) {
+        (self.next_point, self.first_range) = (next_point, self.root_ranges.len() as u32);
+        self.root_ranges.extend(root_ranges);
+    }
+
+    /// Labels the return address of each call that the runtime may meet, and lists it.
+    pub fn add_sites(&mut self, code: &mut FunctionCode, labels: &mut Labels) {
+        self.largest_frame = self.largest_frame.max(code.frame_bytes);
+        let is_call = |line: &Line| matches!(line.instr, Instr::Call(_) | Instr::CallService(_));
+        let mut lines: Vec<Line> =
+            Vec::with_capacity(code.lines.len() + code.lines.iter().filter(|line| is_call(line)).count());
+        for &line in &code.lines {
+            lines.push(line);
+            let (point, detail) = match line.note {
+                Note::Safepoint { point, registers } => (point, registers.0.into()),
+                Note::Fault(fault) if is_call(&line) => (0, fault.code()),
+                _ => continue,
+            };
+            let label = labels.push(LabelName::Local("site"));
+            lines.push(Line { instr: Instr::Label(label), note: Note::None, ..line });
+            let site = Site {
+                return_offset: Field::Offset(label),
+                frame_bytes: Field::Number(if line.framed { code.frame_bytes } else { 0 }),
+                origin: Field::Number(self.origin_number(line.origin)),
+                detail: Field::Number(detail),
+                first_range: Field::Number(self.first_range),
+                point: Field::Number(point),
+            };
+            self.sites.extend(site.fields());
+        }
+        code.lines = lines;
+    }
+
+    fn origin_number(&mut self, origin: Origin) -> u32 {
+        if let Some(&number) = self.origin_numbers.get(&origin) {
+            return number;
+        }
+        let caller = origin.inlined.map_or(0, |call| 1 + self.origin_number(self.program.inlined_calls[call]));
+        let place = self.program.places[origin.exp];
+        let (span, name) = (place.span, place.function);
+        self.origins.push(image::Origin {
+            start: span.start,
+            end: span.end,
+            name_start: name.start,
+            name_end: name.end,
+            caller,
+            eager: place.eager.into(),
+        });
+        self.origin_numbers.insert(origin, self.origins.len() as u32 - 1);
+        self.origins.len() as u32 - 1
+    }
+
+    pub fn finish(
+        self,
+        source: &Source,
+        literals: &Table<StringId, Option<Label>>,
+        labels: &mut Labels,
+        entry: Label,
+    ) -> ImageData {
+        let program = self.program;
+        let literal = |(id, label): (StringId, &Option<Label>)| {
+            Some(Data { label: (*label)?, content: Content::String(program.literals[id].clone()) })
+        };
+        let mut blocks: Vec<Data> = literals.iter().filter_map(literal).collect();
+        let mut add = |name: &'static str, content: Content| {
+            let label = labels.push(LabelName::Table(name));
+            blocks.push(Data { label, content });
+            Field::Offset(label)
+        };
+        let origins = self.origins.into_iter().flat_map(image::Origin::fields).map(Field::Number).collect();
+        let root_ranges = self.root_ranges.into_iter().flat_map(RootRange::fields).map(Field::Number).collect();
+        let most_arguments = program.functions.values().map(|function| function.parameters().len()).max().unwrap_or(0);
+        let header = Header {
+            entry: Field::Offset(entry),
+            global_count: Field::Number(program.globals.len() as u32),
+            program_words: Field::Number(
+                (program.globals.len() + most_arguments.saturating_sub(ARGUMENTS.len())) as u32,
+            ),
+            largest_frame: Field::Number(self.largest_frame),
+            sites: add("sites", Content::Records(<Site>::FIELD_NAMES, self.sites)),
+            origins: add("origins", Content::Records(<image::Origin>::FIELD_NAMES, origins)),
+            root_ranges: add("root_ranges", Content::Records(<RootRange>::FIELD_NAMES, root_ranges)),
+            file_name: add("file_name", Content::Bytes(source.name.clone().into_bytes())),
+            source: add("source", Content::Bytes(source.text.clone().into_bytes())),
+            // A copy of the last literal may read this far.
+            source_end: add("padding", Content::Bytes(vec![0; COPY_BLOCK])),
+            end: add("end", Content::Bytes(Vec::new())),
+        };
+        let content = Content::Records(<Header>::FIELD_NAMES, header.fields().collect());
+        ImageData { header: Data { label: labels.push(LabelName::Table("image")), content }, blocks }
+    }
+}
