@@ -1,4 +1,11 @@
-//! Generates the parser.
+//! Generates the parser, and builds the runtime that goes into every executable.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+/// Where `sunbeam build` maps a program: far above the runtime's own segments.
+const IMAGE_ADDRESS: u64 = 0x1000_0000;
 
 fn main() {
     lalrpop::Configuration::new()
@@ -6,4 +13,93 @@ fn main() {
         .emit_rerun_directives(true)
         .process()
         .expect("the grammar is valid");
+
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    compile_runtime(&out);
+    link_runtime(&out);
+}
+
+/// Compiles `runtime/standalone.rs`, always optimised, to the one object `runtime.o`.
+///
+/// Its manifest is written here, because `cargo package` would leave out a folder that had one.
+fn compile_runtime(out: &Path) {
+    println!("cargo::rerun-if-changed=runtime");
+    let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets CARGO_MANIFEST_DIR"));
+    let project = out.join("runtime-project");
+    let manifest = format!(
+        r#"[package]
+name = "sunbeam-runtime"
+version = "0.0.0"
+edition = "2024"
+
+[lib]
+path = {:?}
+crate-type = ["staticlib"]
+
+[dependencies]
+libc = "0.2"
+memchr = "2"
+unicode-width = {{ version = "0.2", default-features = false }}
+
+[profile.release]
+lto = "fat"
+codegen-units = 1
+panic = "abort"
+
+[workspace]
+"#,
+        root.join("runtime/standalone.rs")
+    );
+    fs::create_dir_all(&project)
+        .and_then(|()| fs::write(project.join("Cargo.toml"), manifest))
+        .expect("OUT_DIR is writable");
+    // The same versions as the compiler has, which are therefore on this machine.
+    let _ = fs::read(root.join("Cargo.lock")).and_then(|lock| fs::write(project.join("Cargo.lock"), lock));
+
+    let mut cargo = Command::new(env::var_os("CARGO").expect("cargo sets CARGO"));
+    cargo.current_dir(&project).args(["rustc", "--release", "--offline", "--quiet", "--target-dir", "target", "--"]);
+    cargo.arg("--emit=obj=full.o").arg(format!("--remap-path-prefix={}=sunbeam", root.display()));
+    // Flags for the compiler's own build, such as `target-cpu=native` or a sanitiser, must not reach users' executables.
+    for (name, _) in env::vars_os() {
+        let name = name.to_string_lossy();
+        if name.contains("RUSTFLAGS")
+            || name.starts_with("CARGO_PROFILE_")
+            || name.starts_with("CARGO_BUILD_")
+            || name == "RUSTC_WORKSPACE_WRAPPER"
+        {
+            cargo.env_remove(&*name);
+        }
+    }
+    run(cargo.env("CARGO_ENCODED_RUSTFLAGS", ""));
+    run(Command::new("cc").current_dir(out).args([
+        "-r",
+        "-nostdlib",
+        "-Wl,--strip-debug",
+        "runtime-project/full.o",
+        "-o",
+        "runtime.o",
+    ]));
+}
+
+/// Links the runtime into a finished executable, which lacks only the program.
+fn link_runtime(out: &Path) {
+    let link = |flags: &str| {
+        let mut cc = Command::new("cc");
+        cc.current_dir(out).arg("runtime.o").args(flags.split(' ')).args(["-s", "-o", "runtime"]);
+        cc.arg(format!("-Wl,--defsym=sunbeam_image={IMAGE_ADDRESS:#x}"));
+        cc
+    };
+    // A static executable runs anywhere, and starts sooner. Not every system has the `libc.a` for one.
+    let mut flags = "-static -no-pie -Wl,--gc-sections,--build-id=none";
+    if !link(flags).output().is_ok_and(|linked| linked.status.success()) {
+        flags = "-no-pie -Wl,--gc-sections,--build-id=none";
+        run(&mut link(flags));
+    }
+    println!("cargo::rustc-env=SUNBEAM_LINK_FLAGS={flags}");
+    fs::write(out.join("image_address.rs"), format!("{IMAGE_ADDRESS:#x}")).expect("OUT_DIR is writable");
+}
+
+fn run(command: &mut Command) {
+    let status = command.status().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    assert!(status.success(), "{command:?} failed");
 }

@@ -1,11 +1,15 @@
 //! The command line: one file a command. Files, terminals and exit statuses are dealt with here and nowhere else.
 
+mod asm;
+mod build;
 mod check;
+mod compile;
 mod failure;
 mod input;
 mod interp;
 mod output;
 mod report;
+mod run;
 
 use std::process::ExitCode;
 
@@ -23,6 +27,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compile a program to machine code in memory, and run it
+    Run(run::Run),
+    /// Write a stand-alone executable
+    Build(build::Build),
+    /// Print the NASM assembly
+    Asm(asm::Asm),
     /// Report errors and warnings, and run nothing
     Check(check::Check),
     /// Run a program by the reference interpreter
@@ -32,6 +42,9 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Run(command) => command.execute(),
+        Command::Build(command) => command.execute(),
+        Command::Asm(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Interp(command) => command.execute(),
     };

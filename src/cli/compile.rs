@@ -1,0 +1,29 @@
+//! What the commands that compile have in common.
+
+use std::path::Path;
+
+use super::{Failure, input, report};
+use crate::opt::Level;
+use crate::syntax::Source;
+use crate::x64::assembly::Assembly;
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Optimisation {
+    /// `-O0` turns optimisation off, so that the code follows the source
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
+    level: u8,
+}
+
+impl Optimisation {
+    pub fn level(self) -> Level {
+        if self.level == 0 { Level::Plain } else { Level::Optimised }
+    }
+}
+
+/// Reads and compiles a program, and shows its errors.
+pub fn compile(path: &Path, optimisation: Optimisation) -> Result<(Source, Assembly), Failure> {
+    let (source, tree) = input::load(path)?;
+    let assembly = crate::back_end(&source, tree, optimisation.level(), &mut |_, _| {});
+    let assembly = assembly.map_err(|error| report::errors(&source, &[error]))?;
+    Ok((source, assembly))
+}
