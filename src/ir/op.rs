@@ -51,6 +51,9 @@ pub enum Op {
 
     Global(GlobalId),
     SetGlobal(GlobalId),
+    /// A value that lasts from one entry of a session to the next. Nothing is known of it.
+    Recall(u32),
+    Keep(u32),
     Call(FunctionId),
     Library(Builtin),
 }
@@ -123,7 +126,7 @@ impl Op {
     /// The tags that the result can have whatever the operands are. None if there is no result.
     pub fn result_tags(self) -> Option<Tags> {
         Some(match self {
-            Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) => return None,
+            Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) | Op::Keep(_) => return None,
             Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Ord | Op::Length => Tags::NUMBER,
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
@@ -131,7 +134,7 @@ impl Op {
             Op::NewArray => Tags::ARRAY,
             Op::Concat { .. } => Tags::STRING,
             Op::Slice => Tags::CONTAINER,
-            Op::Select(_) | Op::Load | Op::Global(_) | Op::Call(_) => Tags::ANY,
+            Op::Select(_) | Op::Load | Op::Global(_) | Op::Recall(_) | Op::Call(_) => Tags::ANY,
             Op::Library(builtin) => match builtin.signature().returns {
                 Returns::Plain(tags) => tags,
                 Returns::Between(..) | Returns::Position => Tags::NUMBER,
@@ -161,7 +164,7 @@ impl Inst {
     pub fn is_removable(&self) -> bool {
         match self.op {
             Op::Divide(Dividend::Natural { .. }) | Op::Remainder(_) => true,
-            Op::NewArray | Op::Concat { .. } | Op::Slice | Op::Length | Op::Load => true,
+            Op::NewArray | Op::Concat { .. } | Op::Slice | Op::Length | Op::Load | Op::Recall(_) => true,
             // An absurd size should end in `out of memory`, even if only the length is used.
             Op::Library(builtin) => {
                 let signature = builtin.signature();
@@ -178,7 +181,7 @@ impl Inst {
             Op::Library(builtin) => {
                 builtin.signature().effect == Effect::StoresValue || builtin.signature().returns == Returns::Filled
             }
-            op => matches!(op, Op::Store | Op::SetGlobal(_)),
+            op => matches!(op, Op::Store | Op::SetGlobal(_) | Op::Keep(_)),
         };
         &self.operands[self.operands.len() - usize::from(stores_last)..]
     }

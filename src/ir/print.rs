@@ -142,6 +142,8 @@ impl Printer<'_> {
             Op::SetGlobal(global) => {
                 plain(&format!("set global {} to", self.source.slice(self.program.globals[global])))
             }
+            Op::Recall(index) => format!("recall {index}"),
+            Op::Keep(index) => plain(&format!("keep as {index}")),
             Op::Call(callee) => format!("call {}({})", self.function_name(callee), self.list(operands)),
             Op::Library(builtin) => format!("{}({})", builtin.signature().name, self.list(operands)),
         }

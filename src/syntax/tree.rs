@@ -104,4 +104,8 @@ pub enum Prim {
     Range,
     /// `print`, or a function of the library.
     Library(Builtin),
+    /// The value that an earlier entry of a session kept under this number. No source text parses to this or the next.
+    Recall(u32),
+    /// Keeps its operand for later entries. Its value is the operand.
+    Keep(u32),
 }

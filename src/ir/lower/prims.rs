@@ -73,6 +73,8 @@ impl Lowering<'_> {
                 let count = self.emit(exp, Op::Arithmetic(Arithmetic::Add, Overflow::Ignored), &[distance, one]);
                 self.emit(exp, Op::Slice, &[container, start, count])
             }
+            (Prim::Recall(index), _) => self.emit(exp, Op::Recall(index), operands),
+            (Prim::Keep(index), _) => self.emit(exp, Op::Keep(index), operands),
             (Prim::Library(builtin), _) => self.library(exp, builtin, operands),
             _ => {
                 let test = test_of(prim).expect("the checker has seen to the arities, and the rest are tests");

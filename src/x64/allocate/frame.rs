@@ -44,7 +44,7 @@ impl Frame {
                 .peek()
                 .filter(|Reverse((until, _))| *until < span.start)
                 .map(|Reverse((_, slot))| *slot);
-            let slot = free.inspect(|_| drop(self.taken_until.pop())).unwrap_or_else(|| {
+            let slot = free.inspect(|_| _ = self.taken_until.pop()).unwrap_or_else(|| {
                 self.root_since.push(None);
                 self.last_range.push(None);
                 self.root_since.len() as u32 - 1

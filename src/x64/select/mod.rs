@@ -113,6 +113,8 @@ impl Builder<'_, '_> {
                 self.move_to(Mem::in_context(program_word_offset(global.0 as usize)), operands[0]);
                 self.end_step(Kind::Effect, None);
             }
+            Op::Recall(index) => self.service_step(Service::Recall, &[Operand::of_number(index.into())], result),
+            Op::Keep(index) => self.service_step(Service::Keep, &[Operand::of_number(index.into()), operands[0]], None),
             Op::Call(callee) => {
                 self.emit(Instr::Call(self.shared.entries[callee]));
                 self.end_step(Kind::Call(Box::new(inst.operands.clone())), result);
