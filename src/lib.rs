@@ -1,5 +1,6 @@
 //! Sunbeam compiles a small dynamically typed language to x86-64.
 
+mod api;
 mod check;
 #[doc(hidden)]
 pub mod cli;
@@ -14,6 +15,7 @@ mod stack;
 mod syntax;
 mod x64;
 
+pub use api::{Diagnostics, Message, Program};
 use syntax::{Diagnostic, Source, tree};
 
 /// Parses and checks a program. It fails with the first syntax error, or else with all the other errors.

@@ -1,9 +1,12 @@
-//! The words of each error that the checker finds.
+//! The words of each error that the checker finds. The language fixes their titles.
 
-use super::predefined;
-use super::resolve::{Meaning, NUMBERS, Scope};
-use crate::syntax::tree::{ExpId, Parsed, VarId};
-use crate::syntax::{Diagnostic, Source, Span, literal};
+use super::resolve::{Callee, Meaning, NUMBERS, Scope};
+use super::{predefined, suggest};
+use crate::syntax::tree::{ExpId, Parsed, Prim, VarId};
+use crate::syntax::{Diagnostic, Source, Span, literal, quote};
+
+/// The names that one run may look at for suggestions. Without a limit, many errors would take quadratic time.
+const SEARCH_BUDGET: usize = 500_000;
 
 /// What a group of names that must all differ is a group of.
 #[derive(Clone, Copy)]
@@ -17,11 +20,12 @@ pub struct Errors<'a> {
     source: &'a Source,
     tree: &'a Parsed,
     found: Vec<Diagnostic>,
+    search_budget: usize,
 }
 
 impl<'a> Errors<'a> {
     pub fn new(source: &'a Source, tree: &'a Parsed) -> Self {
-        Errors { source, tree, found: Vec::new() }
+        Errors { source, tree, found: Vec::new(), search_budget: SEARCH_BUDGET }
     }
 
     pub fn finish(mut self) -> Result<(), Vec<Diagnostic>> {
@@ -29,50 +33,142 @@ impl<'a> Errors<'a> {
         if self.found.is_empty() { Ok(()) } else { Err(self.found) }
     }
 
-    pub fn unbound_variable(&mut self, span: Span, _scope: &Scope) {
-        self.found.push(Diagnostic::error(format!("Unbound variable {}", self.source.slice(span)), span));
+    pub fn unbound_variable(&mut self, span: Span, scope: &Scope) {
+        let name = self.source.slice(span);
+        let mut error = Diagnostic::error(format!("Unbound variable {name}"), span).label("not in scope");
+        if let Some(advice) = suggest::advice_on(name) {
+            error = error.hint(advice);
+        } else if self.may_search() {
+            let variables = scope.iter().filter(|(_, it)| matches!(it, Meaning::Variable(_))).map(|(&name, _)| name);
+            if let Some(binding) = self.namesake(span, self.tree.variables.values().copied()) {
+                error = match binding.start < span.start {
+                    true => error.related(binding, "defined here, in another scope"),
+                    false => error.related(binding, "it is bound only later"),
+                }
+                .hint("a `let` name is visible after its own value and in the body; a parameter, in its function");
+            } else if let Some(nearest) = suggest::nearest(name, variables) {
+                error = error.hint(format!("did you mean `{nearest}`?"));
+            }
+        }
+        self.found.push(error);
     }
 
-    pub fn undefined_function(&mut self, span: Span, _scope: &Scope) {
-        self.found.push(Diagnostic::error(format!("Undefined function {}", self.source.slice(span)), span));
+    pub fn undefined_function(&mut self, span: Span, scope: &Scope) {
+        let name = self.source.slice(span);
+        let mut error = Diagnostic::error(format!("Undefined function {name}"), span).label("not in scope");
+        if self.may_search() {
+            let functions = scope.iter().filter(|(_, it)| matches!(it, Meaning::Function(_))).map(|(&name, _)| name);
+            let functions = functions.chain(predefined::all().map(|(name, _)| name).filter(|&name| name != "Length"));
+            if let Some(definition) = self.namesake(span, self.tree.functions.values().map(|it| it.name)) {
+                error = match definition.start < span.start {
+                    true => error.related(definition, "defined here, in another scope").hint(
+                        "a function is visible in its own `def` and after that `def`'s `in`; move it further out",
+                    ),
+                    false => error
+                        .related(definition, "it is defined only later")
+                        .hint("move it up, or join the two definitions with `and def` so that they see each other"),
+                };
+            } else if let Some(ours) = suggest::our_name_for(name) {
+                error = error.hint(format!("did you mean `{ours}`?"));
+            } else if let Some(advice) = suggest::advice_on(name) {
+                error = error.hint(advice);
+            } else if let Some(nearest) = suggest::nearest(name, functions) {
+                error = error.hint(format!("did you mean `{nearest}`?"));
+            }
+        }
+        self.found.push(error);
     }
 
     pub fn repeated(&mut self, kind: Repeated, first: Span, again: Span) {
         let name = self.source.slice(again);
-        let title = match kind {
-            Repeated::Variable => format!("Variable {name} defined twice"),
-            Repeated::Parameter => format!("multiple arguments named \"{name}\""),
-            Repeated::Function => format!("multiple defined functions named \"{name}\""),
+        let (title, hint) = match kind {
+            Repeated::Variable => {
+                (format!("Variable {name} defined twice"), "rename one, or shadow the first in a `let` of its own")
+            }
+            Repeated::Parameter => (format!("multiple arguments named \"{name}\""), "rename one of them"),
+            Repeated::Function => (
+                format!("multiple defined functions named \"{name}\""),
+                "rename one; functions cannot share a name, even with different arities",
+            ),
         };
-        self.found
-            .push(Diagnostic::error(title, again).label("defined again here").related(first, "first defined here"));
+        let error = Diagnostic::error(title, again).label("defined again here").related(first, "first defined here");
+        self.found.push(error.hint(hint));
     }
 
-    pub fn function_as_value(&mut self, span: Span, _function: Meaning) {
-        let title = format!("function {} used in non-function call position", self.source.slice(span));
-        self.found.push(Diagnostic::error(title, span));
+    pub fn function_as_value(&mut self, span: Span, callee: Callee) {
+        let name = self.source.slice(span);
+        let error = Diagnostic::error(format!("function {name} used in non-function call position"), span)
+            .label("a function is not a value")
+            .hint(format!("it can only be called, as in `{}`", self.header(name, callee)));
+        self.found.push(self.with_definition(error, callee));
     }
 
     pub fn value_as_function(&mut self, span: Span, variable: VarId) {
-        let title = format!("value variable {} used in function call position", self.source.slice(span));
-        self.found.push(Diagnostic::error(title, span).related(self.tree.variables[variable], "bound here"));
+        let name = self.source.slice(span);
+        let hint = match predefined::named(name) {
+            Some(_) => format!("the variable hides the predefined function `{name}`; rename the variable"),
+            None => format!("only a function made by `def` can be called; to index, write `{}[i]`", quote(name)),
+        };
+        let error = Diagnostic::error(format!("value variable {name} used in function call position"), span)
+            .label("this is not a function")
+            .related(self.tree.variables[variable], "bound as a variable here");
+        self.found.push(error.hint(hint));
     }
 
-    pub fn wrong_arity(&mut self, call: ExpId, name: Span, function: Meaning, arguments: usize) {
-        let arity = match function {
-            Meaning::Function(function) => self.tree.functions[function].parameters.len(),
-            Meaning::Predefined(prim) => predefined::parameters(prim).len(),
-            Meaning::Variable(_) => 0,
-        };
-        let title = format!("function {} of arity {arity} called with {arguments} arguments", self.source.slice(name));
-        self.found.push(Diagnostic::error(title, self.tree.spans[call]));
+    pub fn wrong_arity(&mut self, call: ExpId, name: Span, callee: Callee, arguments: usize) {
+        let (name, arity) = (self.source.slice(name), callee.arity(self.tree));
+        let title = format!("function {name} of arity {arity} called with {arguments} arguments");
+        let excess = if arguments > arity { "many" } else { "few" };
+        let mut error = Diagnostic::error(title, self.tree.spans[call])
+            .label(format!("{} too {excess}", arity.abs_diff(arguments)))
+            .hint(format!("call it as `{}`", self.header(name, callee)));
+        if let Callee::Predefined(Prim::Library(builtin)) = callee {
+            error = error.hint(format!("`{name}`: {}", builtin.signature().doc));
+        }
+        self.found.push(self.with_definition(error, callee));
     }
 
     pub fn number_too_large(&mut self, number: ExpId) {
         let span = self.tree.spans[number];
-        let title =
-            format!("Number literal {} doesn't fit into 63-bit integer", literal::spelling(self.source.slice(span)));
-        let hint = format!("numbers go from {} to {}", NUMBERS.start(), NUMBERS.end());
-        self.found.push(Diagnostic::error(title, span).hint(hint));
+        let digits = literal::spelling(self.source.slice(span));
+        let error = Diagnostic::error(format!("Number literal {digits} doesn't fit into 63-bit integer"), span);
+        self.found.push(error.hint(format!("numbers go from {} to {}", NUMBERS.start(), NUMBERS.end())));
+    }
+
+    /// Pays for one search through all the names of the program.
+    fn may_search(&mut self) -> bool {
+        let allowed = self.search_budget > 0;
+        let names = self.tree.variables.len() + self.tree.functions.len() + predefined::all().count();
+        self.search_budget = self.search_budget.saturating_sub(names);
+        allowed
+    }
+
+    /// The nearest of `definitions` that is spelt like the name at `span`.
+    fn namesake(&self, span: Span, definitions: impl Iterator<Item = Span>) -> Option<Span> {
+        let namesakes = definitions.filter(|&it| self.source.slice(it) == self.source.slice(span));
+        namesakes.min_by_key(|it| it.start.abs_diff(span.start))
+    }
+
+    fn with_definition(&self, error: Diagnostic, callee: Callee) -> Diagnostic {
+        match callee {
+            Callee::Defined(function) => error.related(self.tree.functions[function].name, "defined here"),
+            Callee::Predefined(_) => error,
+        }
+    }
+
+    /// `name(a, b)`, cut short when long.
+    fn header(&self, name: &str, callee: Callee) -> String {
+        const MOST: usize = 12;
+        let mut parameters: Vec<_> = match callee {
+            Callee::Defined(function) => {
+                let parameters = self.tree.functions[function].parameters.iter().take(MOST);
+                parameters.map(|&it| quote(self.source.slice(self.tree.variables[it]))).collect()
+            }
+            Callee::Predefined(prim) => predefined::parameters(prim).into_iter().map(String::from).collect(),
+        };
+        if parameters.len() < callee.arity(self.tree) {
+            parameters.push("…".to_owned());
+        }
+        format!("{}({})", quote(name), parameters.join(", "))
     }
 }

@@ -25,13 +25,6 @@ pub fn named(name: &str) -> Option<Prim> {
     all().find(|&(candidate, _)| candidate == name).map(|(_, prim)| prim)
 }
 
-pub fn arity(prim: Prim) -> usize {
-    match prim {
-        Prim::Library(builtin) => builtin.signature().parameters.len(),
-        _ => 1,
-    }
-}
-
 pub fn parameters(prim: Prim) -> Vec<&'static str> {
     match prim {
         Prim::Library(builtin) => builtin.signature().parameters.iter().map(|&(name, _)| name).collect(),

@@ -19,8 +19,23 @@ pub type Scope<'a> = im::HashMap<&'a str, Meaning, FxBuildHasher>;
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
     Variable(VarId),
-    Function(FunId),
+    Function(Callee),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Defined(FunId),
     Predefined(Prim),
+}
+
+impl Callee {
+    pub fn arity(self, tree: &Parsed) -> usize {
+        match self {
+            Callee::Defined(function) => tree.functions[function].parameters.len(),
+            Callee::Predefined(Prim::Library(builtin)) => builtin.signature().parameters.len(),
+            Callee::Predefined(_) => 1,
+        }
+    }
 }
 
 /// What fits in a word beside the tag bit.
@@ -42,8 +57,10 @@ pub fn check(source: &Source, tree: Parsed) -> Result<Checked, Vec<Diagnostic>> 
 fn resolved(exp: Exp<Span, Span>, meaning: Option<Meaning>) -> Exp<VarId, FunId> {
     match (exp, meaning) {
         (Exp::Var(_), Some(Meaning::Variable(variable))) => Exp::Var(variable),
-        (Exp::Call(_, arguments), Some(Meaning::Function(function))) => Exp::Call(function, arguments),
-        (Exp::Call(_, arguments), Some(Meaning::Predefined(prim))) => Exp::Prim(prim, arguments),
+        (Exp::Call(_, arguments), Some(Meaning::Function(callee))) => match callee {
+            Callee::Defined(function) => Exp::Call(function, arguments),
+            Callee::Predefined(prim) => Exp::Prim(prim, arguments),
+        },
         (Exp::Var(_) | Exp::Call(..), _) => unreachable!("a misused name is an error"),
         (Exp::Num(number), _) => Exp::Num(number),
         (Exp::Bool(boolean), _) => Exp::Bool(boolean),
@@ -81,7 +98,8 @@ impl<'a> Resolver<'a> {
                 Exp::Def(functions, body) => {
                     self.distinct(Repeated::Function, functions.iter().map(|&function| tree.functions[function].name));
                     for &function in functions {
-                        scope.insert(self.source.slice(tree.functions[function].name), Meaning::Function(function));
+                        let name = self.source.slice(tree.functions[function].name);
+                        scope.insert(name, Meaning::Function(Callee::Defined(function)));
                     }
                     functions.iter().for_each(|&function| self.function(function, scope.clone(), depth));
                     *body
@@ -131,24 +149,24 @@ impl<'a> Resolver<'a> {
     fn variable(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) {
         match self.look_up(id, name, scope) {
             Some(Meaning::Variable(_)) => {}
-            Some(function) => self.errors.function_as_value(name, function),
+            Some(Meaning::Function(callee)) => self.errors.function_as_value(name, callee),
             None => self.errors.unbound_variable(name, scope),
         }
     }
 
     fn call(&mut self, id: ExpId, name: Span, arguments: usize, scope: &Scope<'a>) {
         match self.look_up(id, name, scope) {
-            Some(Meaning::Function(function)) if self.tree.functions[function].parameters.len() == arguments => {}
-            Some(Meaning::Predefined(prim)) if predefined::arity(prim) == arguments => {}
+            Some(Meaning::Function(callee)) if callee.arity(self.tree) == arguments => {}
+            Some(Meaning::Function(callee)) => self.errors.wrong_arity(id, name, callee, arguments),
             Some(Meaning::Variable(variable)) => self.errors.value_as_function(name, variable),
-            Some(function) => self.errors.wrong_arity(id, name, function, arguments),
             None => self.errors.undefined_function(name, scope),
         }
     }
 
     fn look_up(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) -> Option<Meaning> {
         let name = self.source.slice(name);
-        self.meanings[id] = scope.get(name).copied().or_else(|| predefined::named(name).map(Meaning::Predefined));
+        let predefined = || predefined::named(name).map(Callee::Predefined).map(Meaning::Function);
+        self.meanings[id] = scope.get(name).copied().or_else(predefined);
         self.meanings[id]
     }
 

@@ -4,6 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use super::style::{ERROR, STRONG};
+use crate::syntax::printable;
+
 pub enum Failure {
     /// The program has errors, which have been shown.
     Reported,
@@ -17,19 +20,41 @@ impl Failure {
     }
 
     pub fn with_hint(title: impl Into<String>, hint: impl Into<String>) -> Failure {
-        Failure::Message { title: title.into(), hint: Some(hint.into()) }
+        Failure::new(title).hint(hint)
     }
 
-    /// "cannot `verb` `path`", and the system's reason.
+    pub fn hint(self, hint: impl Into<String>) -> Failure {
+        match self {
+            Failure::Reported => self,
+            Failure::Message { title, .. } => Failure::Message { title, hint: Some(hint.into()) },
+        }
+    }
+
+    /// "cannot `verb` `path`", and the reason.
     pub fn io(verb: &str, path: &Path, error: &io::Error) -> Failure {
-        Failure::new(format!("cannot {verb} `{}`: {error}", path.display()))
+        Failure::new(format!("cannot {verb} `{}`: {}", shown(path), reason(error)))
     }
 
     pub fn report(self) -> ExitCode {
         if let Failure::Message { title, hint } = self {
-            let hint = hint.map(|hint| format!("  = help: {hint}\n")).unwrap_or_default();
-            _ = write!(io::stderr(), "error: {title}\n{hint}");
+            let hint = hint.map(|hint| format!("  = {STRONG}help{STRONG:#}: {hint}\n")).unwrap_or_default();
+            _ = anstream::stderr()
+                .write_all(format!("{ERROR}error{ERROR:#}{STRONG}: {title}{STRONG:#}\n{hint}").as_bytes());
         }
         ExitCode::FAILURE
+    }
+}
+
+/// A path with nothing in it that a terminal would obey.
+pub fn shown(path: &Path) -> String {
+    path.to_string_lossy().chars().map(printable).collect()
+}
+
+/// The system's reason in plain words, without its number.
+pub fn reason(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "no such file or folder".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder (directory), not a file".to_owned(),
+        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
     }
 }

@@ -32,22 +32,40 @@ impl Invocation {
 pub fn load(path: &Path) -> Result<(Source, Checked), Failure> {
     let source = read(path)?;
     let tree = crate::front_end(&source).map_err(|errors| report::errors(&source, &errors))?;
+    report::warnings_on_terminal(&source, &tree);
     Ok((source, tree))
 }
 
 /// Reads and decodes a file, or standard input for `-`.
 pub fn read(path: &Path) -> Result<Source, Failure> {
-    let bytes = read_bytes(path).map_err(|error| Failure::io("read", path, &error))?;
-    let name = if is_standard_stream(path) { "<stdin>".into() } else { path.to_string_lossy() };
-    Source::decode(name, &bytes).map_err(|bad| report::errors(&bad.source, &[bad.diagnostic]))
+    Source::decode(name_of(path), &read_bytes(path)?).map_err(|bad| report::errors(&bad.source, &[bad.diagnostic]))
+}
+
+/// What messages call the file.
+pub fn name_of(path: &Path) -> String {
+    if is_standard_stream(path) { "<stdin>".to_owned() } else { path.to_string_lossy().into_owned() }
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Failure> {
+    read_up_to_limit(path).map_err(|error| {
+        let failure = Failure::io("read", path, &error);
+        let with_extension = path.with_added_extension("snek");
+        match error.kind() {
+            io::ErrorKind::IsADirectory => failure.hint("name one program in it; `sunbeam test` takes a folder"),
+            io::ErrorKind::NotFound if with_extension.is_file() => {
+                failure.hint(format!("did you mean `{}`?", with_extension.display()))
+            }
+            _ => failure,
+        }
+    })
+}
+
 /// Stops just past the size limit, since a device or a pipe may never end.
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+fn read_up_to_limit(path: &Path) -> io::Result<Vec<u8>> {
     let most = limits::MAX_BYTES as u64 + 1;
     let mut bytes = Vec::new();
     if is_standard_stream(path) {

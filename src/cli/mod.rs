@@ -10,6 +10,7 @@ mod interp;
 mod output;
 mod report;
 mod run;
+mod style;
 
 use std::process::ExitCode;
 

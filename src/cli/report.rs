@@ -1,14 +1,29 @@
 //! Showing diagnostics on standard error.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+
+use anstream::{AutoStream, ColorChoice};
 
 use super::Failure;
+use crate::syntax::tree::Checked;
 use crate::syntax::{Diagnostic, Source, render};
 
 /// Shows a program's errors, and gives the failure that ends the command.
 pub fn errors(source: &Source, errors: &[Diagnostic]) -> Failure {
-    for error in errors {
-        _ = writeln!(io::stderr(), "{}\n", render(source, error, false));
-    }
+    show(source, errors);
     Failure::Reported
+}
+
+/// Looks for warnings only if a person is there to read them, so scripts see no noise and pay no time.
+pub fn warnings_on_terminal(source: &Source, tree: &Checked) {
+    if io::stderr().is_terminal() {
+        show(source, &crate::check::warnings(source, tree));
+    }
+}
+
+pub fn show(source: &Source, diagnostics: &[Diagnostic]) {
+    // This obeys NO_COLOR, CLICOLOR_FORCE and TERM.
+    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    // If standard error cannot be written, there is nowhere to say so.
+    _ = io::stderr().write_all(render::text(source, diagnostics, colour).as_bytes());
 }

@@ -8,6 +8,15 @@ pub enum Severity {
     Warning,
 }
 
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
+    }
+}
+
 /// One thing to tell the author of a program.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
@@ -64,5 +73,26 @@ impl Diagnostic {
     pub fn hint(mut self, text: impl Into<String>) -> Diagnostic {
         self.hints.push(text.into());
         self
+    }
+}
+
+/// A piece of source as a message repeats it: short, on one line, and with nothing that a terminal would obey.
+pub fn quote(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut quoted = String::new();
+    for (count, character) in text.chars().enumerate() {
+        if count == LONGEST || character == '\n' {
+            return quoted + "…";
+        }
+        quoted.push(printable(character));
+    }
+    quoted
+}
+
+pub fn printable(character: char) -> char {
+    match character {
+        '\t' => ' ',
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
     }
 }

@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use super::nesting::Nesting;
-use super::token::Token;
+use super::token::{Lexeme, Token};
 use super::{Diagnostic, Span, explain, limits};
 
 /// Adds to [`Token`]'s patterns what needs a memory: the sign of a number, and the limit on nesting.
@@ -44,7 +44,7 @@ impl Iterator for Lexer<'_> {
         self.after_operand = token.ends_operand();
 
         let span = Span::from(start..self.tokens.span().end);
-        self.nesting.step(token, span);
+        self.nesting.step(Lexeme { token, span });
         if self.nesting.open.len() > limits::MAX_NESTING {
             return Some(Err(limits::too_deep(span).into()));
         }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use memchr::memchr;
 
-use super::{Diagnostic, Span};
+use super::{Diagnostic, Span, quote};
 
 /// A number token without the space or comments that may follow its sign.
 pub fn spelling(token: &str) -> Cow<'_, str> {
@@ -24,7 +24,7 @@ pub fn char(text: &str, span: Span) -> Result<u8, Box<Diagnostic>> {
         [b'\\', ..] => Ok(escape(text, inside.start)?.0),
         bytes => Err(Diagnostic::syntax_error("a char must be ASCII", span)
             .label(format!("this takes {} bytes, and a char is one byte", bytes.len()))
-            .hint(format!("a string can hold any text: `\"{}\"`", &text[inside]))
+            .hint(format!("a string can hold any text: `\"{}\"`", quote(&text[inside])))
             .into()),
     }
 }

@@ -14,7 +14,7 @@ mod lexer;
 pub mod limits;
 pub mod literal;
 mod nesting;
-mod render;
+pub mod render;
 mod source;
 mod token;
 pub mod tree;
@@ -25,9 +25,9 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
-pub use diagnostic::{Diagnostic, Severity};
-pub use render::render;
-pub use source::{Source, Span};
+pub use diagnostic::{Diagnostic, Severity, printable, quote};
+pub use source::{Position, Positions, Source, Span};
+pub use token::operator_between;
 
 pub fn parse(source: &Source) -> Result<tree::Parsed, Box<Diagnostic>> {
     limits::check_size(&source.text)?;

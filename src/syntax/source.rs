@@ -32,6 +32,11 @@ impl Span {
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    /// The empty span at the end of this one.
+    pub fn after(self) -> Span {
+        Span { start: self.end, end: self.end }
+    }
 }
 
 /// The size limit keeps every offset within 32 bits.
@@ -60,5 +65,32 @@ impl Position {
                 column: 1 + last_line.chars().count(),
             },
         }
+    }
+}
+
+/// Finds the positions of many offsets, each in constant time however long its line is.
+pub struct Positions<'a> {
+    text: &'a str,
+    /// The position of the character at every [`Self::STRIDE`]th byte.
+    milestones: Vec<Position>,
+}
+
+impl<'a> Positions<'a> {
+    const STRIDE: usize = 256;
+
+    pub fn new(text: &'a str) -> Self {
+        let mut positions = Positions { text, milestones: vec![Position::START] };
+        for index in 1..=text.len() / Self::STRIDE {
+            positions.milestones.push(positions.onward_from(index - 1, text.floor_char_boundary(index * Self::STRIDE)));
+        }
+        positions
+    }
+
+    pub fn of(&self, offset: u32) -> Position {
+        self.onward_from(offset as usize / Self::STRIDE, offset as usize)
+    }
+
+    fn onward_from(&self, milestone: usize, offset: usize) -> Position {
+        self.milestones[milestone].after(&self.text[self.text.floor_char_boundary(milestone * Self::STRIDE)..offset])
     }
 }

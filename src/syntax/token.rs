@@ -3,9 +3,11 @@
 use logos::{Lexer, Logos};
 use memchr::{memchr, memchr2};
 
+use super::Span;
+
 /// A token holds no value: the parser reads that from its span.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"\s+")]
+#[logos(skip r"[\s\u{200B}\u{FEFF}]+")] // Unicode's white space, and its two spaces of no width.
 #[logos(skip("#", rest_of_line))]
 pub enum Token {
     #[token("let")]
@@ -84,14 +86,50 @@ pub enum Token {
     LogicalOr,
     #[token("!")]
     Not,
+
+    /// No text is this token and no rule accepts it, so the parser answers it with all that it would accept.
+    Probe,
+}
+
+/// A token at its place.
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub token: Token,
+    pub span: Span,
 }
 
 impl Token {
+    /// Whether a level of nesting starts here.
+    pub fn opens(self) -> bool {
+        use Token::*;
+        matches!(self, OpenParen | OpenBracket | Let | If | Def)
+    }
+
+    /// Whether a level of nesting ends here.
+    pub fn closes(self) -> bool {
+        use Token::*;
+        matches!(self, CloseParen | CloseBracket | In | Else | And)
+    }
+
+    /// Whether an expression can start with this token, leaving aside the signs.
+    pub fn starts_expression(self) -> bool {
+        use Token::*;
+        self.opens() || matches!(self, Name | Number | Char | String | True | False | Not)
+    }
+
     /// Whether an operand can end with this token, so that a `-` after it subtracts.
     pub fn ends_operand(self) -> bool {
         use Token::*;
         matches!(self, Name | Number | Char | String | True | False | CloseParen | CloseBracket)
     }
+}
+
+/// The operator that lies between two operands, among their parentheses and any comments.
+pub fn operator_between(text: &str, left: Span, right: Span) -> Span {
+    let offset = left.end as usize;
+    let mut tokens = Token::lexer(&text[offset..right.start as usize]).spanned();
+    let operator = tokens.find(|(token, _)| *token != Ok(Token::CloseParen));
+    operator.map_or(left.after(), |(_, range)| (offset + range.start..offset + range.end).into())
 }
 
 fn rest_of_line(lexer: &mut Lexer<Token>) {

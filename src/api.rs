@@ -1,0 +1,97 @@
+//! What other Rust programs can use of the compiler. None of it touches a file or a terminal.
+
+use std::fmt;
+
+use crate::syntax::tree::Checked;
+use crate::syntax::{Diagnostic, Position, Positions, Source, render};
+
+/// A program that has no errors.
+#[derive(Debug)]
+pub struct Program {
+    source: Source,
+    tree: Checked,
+}
+
+impl Program {
+    /// Decodes, parses and checks the content of a source file. Messages call the file `name`.
+    ///
+    /// # Errors
+    ///
+    /// The first syntax error or, if there is none, every other error.
+    ///
+    /// ```
+    /// let errors = sunbeam::Program::check("sum.snek", "let total = 1 in totl").unwrap_err();
+    /// assert!(errors.to_string().contains("did you mean `total`?"));
+    ///
+    /// let first = errors.messages().next().unwrap();
+    /// assert_eq!((first.title, first.line, first.column), ("Unbound variable totl", 1, 18));
+    /// ```
+    pub fn check(name: impl Into<String>, content: impl AsRef<[u8]>) -> Result<Program, Diagnostics> {
+        let source = Source::decode(name, content.as_ref())
+            .map_err(|bad| Diagnostics { source: bad.source, list: vec![bad.diagnostic] })?;
+        match crate::front_end(&source) {
+            Ok(tree) => Ok(Program { source, tree }),
+            Err(list) => Err(Diagnostics { source, list }),
+        }
+    }
+
+    /// Looks for code that is legal but unlikely to be meant.
+    ///
+    /// ```
+    /// let program = sunbeam::Program::check("ask.snek", r#"read_line() == "yes""#)?;
+    /// assert!(program.warnings().to_string().contains(r#"equal(read_line(), "yes")"#));
+    /// # Ok::<(), sunbeam::Diagnostics>(())
+    /// ```
+    pub fn warnings(&self) -> Diagnostics {
+        Diagnostics { source: self.source.clone(), list: crate::check::warnings(&self.source, &self.tree) }
+    }
+}
+
+/// The errors or the warnings of one program. They display as `sunbeam check` shows them, without colour.
+pub struct Diagnostics {
+    pub(crate) source: Source,
+    pub(crate) list: Vec<Diagnostic>,
+}
+
+/// The gist of one error or warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Message<'a> {
+    /// What is wrong, in one line.
+    pub title: &'a str,
+    /// Counted from 1.
+    pub line: usize,
+    /// Counted from 1, in Unicode characters.
+    pub column: usize,
+}
+
+impl Diagnostics {
+    /// Each one, in the order of the source.
+    pub fn messages(&self) -> impl ExactSizeIterator<Item = Message<'_>> {
+        let positions = Positions::new(&self.source.text);
+        self.list.iter().map(move |diagnostic| {
+            let Position { line, column } = positions.of(diagnostic.primary.span.start);
+            Message { title: &diagnostic.title, line, column }
+        })
+    }
+
+    /// Every detail, as `sunbeam check --format json` prints it.
+    pub fn to_json(&self) -> String {
+        render::json(&self.source, &self.list)
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&render::text(&self.source, &self.list, false))
+    }
+}
+
+/// The same as `Display`, so that `unwrap` and `main` show the messages and not the whole source.
+impl fmt::Debug for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Diagnostics {}

@@ -1,0 +1,9 @@
+//! The colours of the command line. `anstream` strips them where they are not wanted.
+
+use anstyle::{AnsiColor, Style};
+
+pub const STRONG: Style = Style::new().bold();
+pub const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+pub const SUCCESS: Style = AnsiColor::Green.on_default().bold();
+pub const REMOVED: Style = AnsiColor::Red.on_default();
+pub const ADDED: Style = AnsiColor::Green.on_default();

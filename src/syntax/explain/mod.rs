@@ -1,0 +1,39 @@
+//! Words for what the lexer and the parser refuse.
+//!
+//! The grammar describes only what is right. When the parser stops, [`Stuck`] gathers what surrounds the place, and
+//! the rules of [`foreign`] and [`slips`] try in turn to name the mistake. To explain one more, add a rule to either.
+
+mod characters;
+mod foreign;
+mod slips;
+mod stuck;
+
+use lalrpop_util::ParseError;
+
+pub use characters::bad_token;
+use stuck::Stuck;
+
+use super::token::Token;
+use super::{Diagnostic, Source, Span};
+
+/// Gives a message if it recognises the mistake.
+type Rule = fn(&Stuck) -> Option<Diagnostic>;
+
+pub fn parse_error(source: &Source, error: ParseError<u32, Token, Box<Diagnostic>>) -> Box<Diagnostic> {
+    let stuck = match error {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token: (start, token, end), .. } => {
+            Stuck::new(source, Some(token), Span { start, end })
+        }
+        ParseError::UnrecognizedEof { location: end, .. } => Stuck::new(source, None, Span { start: end, end }),
+        ParseError::InvalidToken { .. } | ParseError::ExtraToken { .. } => {
+            unreachable!("the lexer reports its own errors, and the grammar reads to the end")
+        }
+    };
+    let recognised = foreign::RULES.iter().chain(slips::RULES).find_map(|rule| rule(&stuck));
+    let error = recognised.unwrap_or_else(|| stuck.unexpected());
+    Box::new(match stuck.previous(1) {
+        Some(string) if characters::may_have_run_on(&source.text, string) => characters::blame_run_on(error, string),
+        _ => error,
+    })
+}
