@@ -1,6 +1,7 @@
 //! Rust's own allocations, for a process that must not abort when the system refuses one.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::output::write_all;
@@ -9,10 +10,23 @@ use super::signals::RUNNING;
 /// The system's allocator, but a refusal delivers the program's output and ends the process with an error.
 pub struct EndsCleanly;
 
+static FALLIBLE: AtomicBool = AtomicBool::new(false);
+
+/// Lets `request`, such as a `try_reserve`, see a refusal for itself.
+pub fn fallibly<R>(request: impl FnOnce() -> R) -> R {
+    FALLIBLE.store(true, Relaxed);
+    let result = request();
+    FALLIBLE.store(false, Relaxed);
+    result
+}
+
 fn granted(memory: *mut u8) -> *mut u8 {
-    if !memory.is_null() {
-        return memory;
-    }
+    if memory.is_null() && !FALLIBLE.load(Relaxed) { refused() } else { memory }
+}
+
+/// Ends the process, because the system has no more memory for it.
+#[cold]
+pub fn refused() -> ! {
     // SAFETY: the pointer is null unless a program runs, and whoever borrows its runtime never resumes. The output
     // buffer is whole, since it never allocates.
     if let Some(runtime) = unsafe { RUNNING.swap(std::ptr::null_mut(), Relaxed).as_mut() } {

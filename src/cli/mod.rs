@@ -16,6 +16,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub use crate::runtime::allocator::EndsCleanly;
 use failure::Failure;
 
 /// Compiles Sunbeam programs to x86-64
@@ -42,6 +43,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    crate::stack::report_refusals();
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(),
         Command::Build(command) => command.execute(),

@@ -8,6 +8,7 @@ use std::ops::{Index, IndexMut};
 use super::stop::{Outcome, Stop};
 use super::value::{ArrayRef, StringRef, Value};
 use crate::ids::{Id, Table};
+use crate::runtime::allocator::fallibly;
 
 /// The heap may always grow by this much between two collections.
 const LEAST_GROWTH: usize = 4 << 20;
@@ -63,7 +64,7 @@ impl Heap {
     /// Makes room for `more` items in a vector whose size the program chooses, and which may thus be absurd.
     pub fn reserve<T>(&self, items: &mut Vec<T>, more: usize) -> Outcome<()> {
         let fits = items.len().saturating_add(more).saturating_mul(size_of::<T>()) <= self.limit;
-        if fits && items.try_reserve(more).is_ok() { Ok(()) } else { Err(Stop::OutOfMemory) }
+        if fits && fallibly(|| items.try_reserve(more)).is_ok() { Ok(()) } else { Err(Stop::OutOfMemory) }
     }
 
     /// The pieces, one after the other.

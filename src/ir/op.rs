@@ -126,7 +126,9 @@ impl Op {
     /// The tags that the result can have whatever the operands are. None if there is no result.
     pub fn result_tags(self) -> Option<Tags> {
         Some(match self {
-            Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) | Op::Keep(_) => return None,
+            Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) | Op::Keep(_) => {
+                return None;
+            }
             Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Ord | Op::Length => Tags::NUMBER,
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
