@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 /// Whether `tool` is installed. If not, it says that the calling test is left out, and how to get it back.
 ///
-/// With `SUNBEAM_REQUIRE_TOOLS` set, as in CI, a missing tool fails the test instead.
+/// With `CI=true`, a missing tool fails the test instead.
 #[must_use]
 pub fn have(tool: &str) -> bool {
     if env::split_paths(&env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(tool).is_file()) {
@@ -19,7 +19,7 @@ pub fn have(tool: &str) -> bool {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     let problem = format!("{test} needs {tool}; install it with `sudo apt install {package}`");
-    assert!(env::var_os("SUNBEAM_REQUIRE_TOOLS").is_none(), "{problem}");
+    assert!(env::var_os("CI").is_none_or(|ci| ci != "true"), "{problem}");
     // The test runner would capture `eprintln!`, and hide it for a test that passes.
     _ = io::stderr().write_all(format!("LEFT OUT: {problem}\n").as_bytes());
     false
