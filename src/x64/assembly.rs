@@ -1,9 +1,9 @@
 //! A whole compiled program, as both writers read it.
 
 use super::instr::{Instr, Label};
-use super::reg::RegSet;
+use super::reg::{Reg, RegSet};
 use crate::ids::Table;
-use crate::ir::{BlockId, FunctionId, Origin};
+use crate::ir::{BlockId, FunctionId, InlinedId, Origin, Place};
 use crate::runtime::fault::Fault;
 use crate::runtime::value::Value;
 use crate::syntax::Span;
@@ -17,8 +17,9 @@ pub struct Assembly {
     pub labels: Labels,
     /// The name of each global.
     pub globals: Vec<Span>,
-    /// The text of each expression that a line may name as its origin.
-    pub spans: Table<ExpId, Span>,
+    /// What the origin of a line refers to.
+    pub places: Table<ExpId, Place>,
+    pub inlined_calls: Table<InlinedId, Origin>,
 }
 
 pub type Labels = Table<Label, LabelName>;
@@ -44,6 +45,16 @@ pub struct FunctionCode {
     /// The size of the frame where it is set up, without the return address.
     pub frame_bytes: u32,
     pub lines: Vec<Line>,
+    /// In order of block.
+    pub residents: Vec<Resident>,
+}
+
+/// A variable of the source that is in a register when a block starts.
+#[derive(Clone, Copy)]
+pub struct Resident {
+    pub block: BlockId,
+    pub reg: Reg,
+    pub name: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,13 +62,15 @@ pub struct Line {
     pub instr: Instr,
     pub origin: Origin,
     pub note: Note,
+    /// The name of the variable that the instruction puts into its destination, or an empty span.
+    pub variable: Span,
     /// Whether the frame is set up when the instruction starts.
     pub framed: bool,
 }
 
 impl Line {
     pub fn new(instr: Instr, origin: Origin, note: Note) -> Line {
-        Line { instr, origin, note, framed: false }
+        Line { instr, origin, note, variable: Span::default(), framed: false }
     }
 }
 
@@ -70,8 +83,6 @@ pub enum Note {
     /// The instruction writes this many chars, which are the low bytes of the word.
     Chars(u64, u8),
     Remark(&'static &'static str),
-    /// The instruction puts the variable with this name into its destination.
-    Variable(Span),
     /// A jump to the code that reports this fault, or that code's call.
     Fault(Fault),
     /// A call during which the heap may be collected. The registers hold roots.

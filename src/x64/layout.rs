@@ -35,7 +35,14 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
         layout.lines.extend(code.cold.iter().map(|&line| Line { framed: layout.framed[block], ..line }));
     }
     let parameters = function.parameters().iter().map(|&parameter| function.names[parameter]).collect();
-    FunctionCode { name: function.name, parameters, entry, frame_bytes, lines: layout.lines }
+    FunctionCode {
+        name: function.name,
+        parameters,
+        entry,
+        frame_bytes,
+        lines: layout.lines,
+        residents: allocated.residents,
+    }
 }
 
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.
@@ -162,12 +169,12 @@ impl Layout<'_> {
             } else {
                 (Instr::add(RSP, bytes), &"drop the frame")
             };
-            self.lines.push(Line { instr, origin: self.origin, note: Note::Remark(remark), framed: self.is_framed });
+            self.lines.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::Remark(remark)) });
             self.is_framed = wanted;
         }
     }
 
     fn emit(&mut self, instr: Instr) {
-        self.lines.push(Line { instr, origin: self.origin, note: Note::None, framed: self.is_framed });
+        self.lines.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::None) });
     }
 }

@@ -55,6 +55,7 @@ pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnost
         data: data.blocks,
         labels: shared.labels,
         globals: program.globals.values().copied().collect(),
-        spans: program.places.values().map(|place| place.span).collect(),
+        places: program.places.clone(),
+        inlined_calls: program.inlined_calls.clone(),
     })
 }

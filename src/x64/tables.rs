@@ -63,7 +63,7 @@ impl<'program> Tables<'program> {
                 _ => continue,
             };
             let label = labels.push(LabelName::Local("site"));
-            lines.push(Line { instr: Instr::Label(label), note: Note::None, ..line });
+            lines.push(Line { framed: line.framed, ..Line::new(Instr::Label(label), line.origin, Note::None) });
             let site = Site {
                 return_offset: Field::Offset(label),
                 frame_bytes: Field::Number(if line.framed { code.frame_bytes } else { 0 }),

@@ -7,13 +7,14 @@ use super::{Allocator, Hint, State};
 use crate::ir::{BlockId, ENTRY, ExitKind, Loop, Operand, Var};
 use crate::runtime::context::{operand_offset, program_word_offset};
 use crate::runtime::value::STRING_TAG;
+use crate::syntax::Span;
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Instr, Mem};
 use crate::x64::reg::{ALLOCATABLE, ARGUMENTS, RAX, RDX, RegSet, SCRATCH};
 use crate::x64::step::Kind;
 
-/// Values, and where each must go.
-type Transfers = SmallVec<[(Location, Operand, Note); 12]>;
+/// Values, each with where it must go and the name that it has there.
+type Transfers = SmallVec<[(Location, Operand, Span); 12]>;
 
 impl Allocator<'_, '_> {
     pub(super) fn enter_block(&mut self, block: BlockId) {
@@ -59,7 +60,9 @@ impl Allocator<'_, '_> {
                     reg.into_iter().for_each(|reg| self.hints[parameter] = Hint::Reg(reg));
                 }
             }
-            ExitKind::Return => self.transfer([(Location::Reg(RAX), operands[0], Note::None)].into_iter().collect()),
+            ExitKind::Return => {
+                self.transfer([(Location::Reg(RAX), operands[0], Span::default())].into_iter().collect())
+            }
             ExitKind::TailCall(_) => self.pass_arguments(operands),
             _ => {}
         }
@@ -87,7 +90,7 @@ impl Allocator<'_, '_> {
     }
 
     pub(super) fn pass_arguments(&mut self, arguments: &[Operand]) {
-        let name = |argument: Operand| argument.var().map_or(Note::None, |var| self.name_of(var));
+        let name = |argument: Operand| argument.var().map(|var| self.name_of(var)).unwrap_or_default();
         self.transfer(
             arguments
                 .iter()
@@ -238,7 +241,7 @@ impl Allocator<'_, '_> {
     }
 
     fn transfer(&mut self, transfers: Transfers) {
-        let moves: Moves<Note> = transfers
+        let moves: Moves<Span> = transfers
             .iter()
             .filter_map(|&(to, operand, tag)| Some(Move { to, from: self.location(operand.var()?), tag }))
             .collect();
@@ -249,17 +252,19 @@ impl Allocator<'_, '_> {
             if scratch_is_busy { Location::Mem(Mem::in_context(operand_offset(0))) } else { Location::Reg(SCRATCH) };
         sequence(moves, spare, |step| self.emit(Instr::mov(step.to, step.from), step.tag));
 
-        for (to, operand, _) in transfers {
+        for (to, operand, name) in transfers {
             let reg = if let Location::Reg(reg) = to { reg } else { SCRATCH };
             match (operand.constant(), operand.literal()) {
-                (Some(constant), _) => self.emit(Instr::MovConstant(reg, constant.0 as i64), Note::Constant(constant)),
+                (Some(constant), _) => {
+                    self.emit_noted(Instr::MovConstant(reg, constant.0 as i64), name, Note::Constant(constant))
+                }
                 (_, Some(literal)) => {
                     let label = self.shared.literal_label(literal);
-                    self.emit(Instr::LeaLabel(reg, label, STRING_TAG as i8), Note::None);
+                    self.emit(Instr::LeaLabel(reg, label, STRING_TAG as i8), name);
                 }
                 _ => continue,
             }
-            self.emit(Instr::mov(to, reg), Note::None);
+            self.emit(Instr::mov(to, reg), name);
         }
     }
 }

@@ -16,7 +16,7 @@ use liveness::{Liveness, Position, moved_operands};
 use moves::Location;
 use smallvec::SmallVec;
 
-use super::assembly::{Line, Note};
+use super::assembly::{Line, Note, Resident};
 use super::instr::{Arg, Condition, Instr, Label, Mem};
 use super::reg::{ALLOCATABLE, ARGUMENTS, RAX, RDX, Reg, RegSet, SCRATCH};
 use super::select::Shared;
@@ -26,10 +26,12 @@ use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, ExitKind, Function, Operand, Origin, Var};
 use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
+use crate::syntax::Span;
 
 pub struct Allocated {
     pub blocks: Table<BlockId, AllocatedBlock>,
     pub slot_count: u32,
+    pub residents: Vec<Resident>,
 }
 
 #[derive(Clone, Default)]
@@ -94,6 +96,7 @@ struct Allocator<'a, 'program> {
     entry_states: Table<BlockId, State>,
     exit_states: Table<BlockId, State>,
     blocks: Table<BlockId, AllocatedBlock>,
+    residents: Vec<Resident>,
     state: State,
     block: BlockId,
     position: Position,
@@ -117,6 +120,7 @@ pub fn allocate(
         entry_states: Table::filled(function.blocks.len(), State::default()),
         exit_states: Table::filled(function.blocks.len(), State::default()),
         blocks: Table::filled(function.blocks.len(), AllocatedBlock::default()),
+        residents: Vec::new(),
         state: State::default(),
         block: ENTRY,
         position: 0,
@@ -124,10 +128,10 @@ pub fn allocate(
     };
     allocator.find_hints();
     function.blocks.ids().for_each(|block| allocator.allocate_block(block));
-    let Allocator { frame, blocks, .. } = allocator;
+    let Allocator { frame, blocks, residents, .. } = allocator;
     let slot_count = frame.slot_count();
     tables.begin_function(frame.next_point, frame.into_root_ranges());
-    Some(Allocated { blocks, slot_count })
+    Some(Allocated { blocks, slot_count, residents })
 }
 
 impl Allocator<'_, '_> {
@@ -185,6 +189,10 @@ impl Allocator<'_, '_> {
         let (selected, function) = (self.selected, self.function);
         let steps = selected.blocks[block].steps.clone();
         self.enter_block(block);
+        for (reg, var) in self.state.contents() {
+            let name = self.name_of(var);
+            self.residents.extend((name.end > 0).then_some(Resident { block, reg, name }));
+        }
         self.blocks[block].hot.reserve(3 * steps.len() + 2);
         if selected.steps[steps.clone()].iter().any(|step| matches!(step.kind, Kind::Safepoint | Kind::Call(_))) {
             self.begin_roots(block);
@@ -296,7 +304,7 @@ impl Allocator<'_, '_> {
             };
             self.frame.next_point += 1;
         }
-        let name = step.output.map_or(Note::None, |output| self.name_of(output));
+        let name = step.output.map(|output| self.name_of(output)).unwrap_or_default();
         let code = &mut self.blocks[self.block];
         let first = code.hot.len();
         for (range, from, to) in
@@ -313,9 +321,8 @@ impl Allocator<'_, '_> {
         }
         if let Some(last) =
             code.hot[first..].iter_mut().rfind(|line| !matches!(line.instr, Instr::JumpIf(..) | Instr::Label(_)))
-            && matches!((name, last.note), (Note::Variable(_), Note::None | Note::Remark(_)))
         {
-            last.note = name;
+            last.variable = name;
         }
     }
 
@@ -411,13 +418,16 @@ impl Allocator<'_, '_> {
         var.index() < self.function.facts.len() && self.function.facts[var].tags.overlaps(Tags::CONTAINER)
     }
 
-    fn name_of(&self, var: Var) -> Note {
-        let name = (var.index() < self.function.names.len()).then(|| self.function.names[var]);
-        name.filter(|name| name.end > 0).map_or(Note::None, Note::Variable)
+    fn name_of(&self, var: Var) -> Span {
+        if var.index() < self.function.names.len() { self.function.names[var] } else { Span::default() }
     }
 
-    fn emit(&mut self, instr: Instr, note: Note) {
-        push_legal(&mut self.blocks[self.block].hot, Line::new(instr, self.origin, note));
+    fn emit(&mut self, instr: Instr, variable: Span) {
+        self.emit_noted(instr, variable, Note::None);
+    }
+
+    fn emit_noted(&mut self, instr: Instr, variable: Span, note: Note) {
+        push_legal(&mut self.blocks[self.block].hot, Line { variable, ..Line::new(instr, self.origin, note) });
     }
 }
 

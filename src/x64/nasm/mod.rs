@@ -213,17 +213,16 @@ impl Printer<'_> {
 
     fn comment(&self, line: &Line) -> String {
         match line.note {
-            Note::None | Note::Safepoint { .. } => String::new(),
+            Note::None | Note::Safepoint { .. } => self.source.slice(line.variable).into(),
             Note::Constant(value) => View::of_constant(value).map_or(String::new(), |view| Quoted(view).to_string()),
             Note::Chars(word, count) => Quoted(View::String(&word.to_le_bytes()[..count.into()])).to_string(),
             Note::Remark(remark) => (*remark).into(),
-            Note::Variable(name) => self.source.slice(name).into(),
             Note::Fault(fault) => fault.phrase(),
         }
     }
 
     fn line_of(&self, origin: Origin) -> usize {
-        self.line_starts.partition_point(|&start| start <= self.assembly.spans[origin.exp].start as usize)
+        self.line_starts.partition_point(|&start| start <= self.assembly.places[origin.exp].span.start as usize)
     }
 
     fn source_line(&self, number: usize) -> String {
