@@ -2,13 +2,15 @@
 
 use super::display::Quoted;
 use super::library::Builtin;
-use super::operands::Operands;
+use super::operands::{Operand, Operands};
 use super::value::View;
 
 /// A check of generated code that failed. The offending values are the operands of the `Fail` service.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fault {
     Arithmetic,
+    /// The operands are the count of the left side's parts, those parts, and the right side.
+    Plus,
     Comparison,
     Logic,
     Condition,
@@ -40,8 +42,9 @@ impl Operator {
 }
 
 impl Fault {
-    const PLAIN: [Fault; 16] = [
+    const PLAIN: [Fault; 17] = [
         Fault::Arithmetic,
+        Fault::Plus,
         Fault::Comparison,
         Fault::Logic,
         Fault::Condition,
@@ -77,7 +80,7 @@ impl Fault {
     /// The words that the language fixes.
     pub fn phrase(self) -> String {
         String::from(match self {
-            Fault::Arithmetic => "arithmetic expected a number",
+            Fault::Arithmetic | Fault::Plus => "arithmetic expected a number",
             Fault::Comparison => "comparison expected a number",
             Fault::Logic => "logic expected a boolean",
             Fault::Condition => "if expected a boolean",
@@ -103,6 +106,14 @@ impl Fault {
         let phrase = self.phrase();
         let shown = |index: usize| Quoted(operands.view_at(index));
         Stop::error(match self {
+            Fault::Plus => {
+                let parts = 1..1 + operands.count(Operand(0));
+                let texts: Vec<&[u8]> = parts.clone().filter_map(|part| operands.view_at(part).text()).collect();
+                // A message shows only the start of a long string.
+                let joined: Vec<u8> = texts.into_iter().flatten().take(1 << 10).copied().collect();
+                let left = if parts.len() == 1 { operands.view_at(1) } else { View::String(&joined) };
+                return Stop::cannot_add(left, operands.view_at(parts.end));
+            }
             Fault::Overflow(operator) => {
                 format!("{phrase}: {} {} {} does not fit in 63 bits", shown(0), operator.sign(), shown(1))
             }
@@ -146,6 +157,13 @@ impl Stop {
     #[cold]
     pub fn error_with_help(message: String, help: String) -> Box<Stop> {
         Box::new(Stop::Error { message: message.into(), trace: String::new(), help: Some(help) })
+    }
+
+    #[cold]
+    pub fn cannot_add(a: View<'_>, b: View<'_>) -> Box<Stop> {
+        let message = format!("{}: got {} + {}", Fault::Plus.phrase(), Quoted(a), Quoted(b));
+        let help = "`+` adds two numbers or joins two texts; `to_string` makes text of any value";
+        Stop::error_with_help(message, help.into())
     }
 
     #[cold]

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::display::Quoted;
-use super::fault::{Fault, Outcome, Stop};
+use super::fault::{Outcome, Stop};
 use super::machine::Runtime;
 use super::operands::Operand;
 use super::value::{LONG_STRING, Value};
@@ -18,9 +17,7 @@ pub enum Left {
 pub fn plus(runtime: &mut Runtime, left: Left) -> Outcome<Value> {
     let (a, b) = (runtime.operands().view_at(0), runtime.operands().view_at(1));
     if a.text().is_none() || b.text().is_none() {
-        let message = format!("{}: got {} + {}", Fault::Arithmetic.phrase(), Quoted(a), Quoted(b));
-        let help = "`+` adds two numbers or joins two texts; `to_string` makes text of any value";
-        return Err(Stop::error_with_help(message, help.into()));
+        return Err(Stop::cannot_add(a, b));
     }
     join(runtime, 0..2, left)
 }

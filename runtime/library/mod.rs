@@ -12,7 +12,7 @@ mod table;
 mod text;
 
 pub(super) use search::LastFinder;
-pub use signature::{Accepts, Effect, Returns, Signature};
+pub use signature::{Accepts, Effect, Returns};
 pub use table::Builtin;
 
 use super::display::Quoted;

@@ -36,6 +36,10 @@ impl Range {
         if low <= high { Range { low, high } } else { Range::EMPTY }
     }
 
+    pub fn exactly(number: i64) -> Range {
+        Range { low: number, high: number }
+    }
+
     pub fn is_empty(self) -> bool {
         self.low > self.high
     }

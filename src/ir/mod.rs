@@ -16,12 +16,13 @@ mod verify;
 
 use smallvec::SmallVec;
 
-pub use cfg::{Cfg, Loop, LoopId};
+pub use cfg::{Cfg, Loop};
 pub use fact::{Fact, Range, Sites};
 pub use lower::lower;
 pub use op::{Arithmetic, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};
 pub use print::print;
+pub use tidy::Predecessors;
 pub use verify::verify;
 
 use crate::ids::{Table, id};
@@ -52,10 +53,12 @@ pub struct Program {
     pub functions: Table<FunctionId, Function>,
     /// The name of each global.
     pub globals: Table<GlobalId, Span>,
-    pub literals: Table<StringId, Vec<u8>>,
+    pub literals: Literals,
     pub places: Table<ExpId, Place>,
     pub inlined_calls: Table<InlinedId, Origin>,
 }
+
+pub type Literals = Table<StringId, Vec<u8>>;
 
 /// What an error says of an expression.
 #[derive(Clone, Copy, Default)]
@@ -177,6 +180,10 @@ impl Block {
     /// The variables that the block defines.
     pub fn definitions(&self) -> impl Iterator<Item = Var> {
         self.parameters.iter().copied().chain(self.body.iter().filter_map(|inst| inst.result))
+    }
+
+    pub fn definitions_mut(&mut self) -> impl Iterator<Item = &mut Var> {
+        self.parameters.iter_mut().chain(self.body.iter_mut().filter_map(|inst| inst.result.as_mut()))
     }
 
     /// Each call in the block, with its arguments. A tail call is the last.

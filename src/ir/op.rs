@@ -1,6 +1,6 @@
 //! The operations, and what each may do.
 
-use super::{FunctionId, GlobalId, Inst, Operand};
+use super::{FunctionId, GlobalId, Inst, Operand, Var};
 use crate::runtime::fault::Fault;
 use crate::runtime::library::{Builtin, Effect, Returns};
 use crate::runtime::tags::Tags;
@@ -31,6 +31,8 @@ pub enum Op {
     Not,
     /// `text`: fails on an empty string.
     Ord,
+    /// `char`: `Ord` of what is known to be one.
+    Code,
     Chr,
 
     /// `element…`
@@ -120,6 +122,18 @@ impl Test {
             Test::NotMultiple => Test::Multiple,
         }
     }
+
+    /// The same question with the operands the other way round, if there is a test for that.
+    pub fn swapped(self) -> Option<Test> {
+        Some(match self {
+            Test::Equal | Test::NotEqual => self,
+            Test::Less => Test::Greater,
+            Test::LessOrEqual => Test::GreaterOrEqual,
+            Test::Greater => Test::Less,
+            Test::GreaterOrEqual => Test::LessOrEqual,
+            _ => return None,
+        })
+    }
 }
 
 impl Op {
@@ -129,7 +143,7 @@ impl Op {
             Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) | Op::Keep(_) => {
                 return None;
             }
-            Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Ord | Op::Length => Tags::NUMBER,
+            Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Ord | Op::Code | Op::Length => Tags::NUMBER,
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
             Op::Chr => Tags::CHAR,
@@ -157,8 +171,19 @@ impl Inst {
         match self.op {
             Op::Arithmetic(_, overflow) => overflow == Overflow::Ignored,
             Op::Divide(_) | Op::Remainder(_) => self.operands[1].number().is_some_and(|divisor| divisor > 0),
-            Op::Test(_) | Op::Select(_) | Op::And | Op::Or | Op::Not | Op::Chr | Op::Global(_) => true,
+            Op::Test(_) | Op::Select(_) | Op::And | Op::Or | Op::Not | Op::Code | Op::Chr | Op::Global(_) => true,
             _ => false,
+        }
+    }
+
+    /// The variable and the constant whose sum the result is, if it is one.
+    pub fn as_offset(&self) -> Option<(Var, i64)> {
+        match (self.op, &self.operands[..]) {
+            (Op::Plus { .. } | Op::Arithmetic(Arithmetic::Add, _), &[a, b]) => {
+                a.var().zip(b.number()).or(b.var().zip(a.number()))
+            }
+            (Op::Arithmetic(Arithmetic::Subtract, _), &[a, b]) => a.var().zip(b.number().map(|number| -number)),
+            _ => None,
         }
     }
 

@@ -130,6 +130,7 @@ impl Printer<'_> {
             Op::Or => plain("or"),
             Op::Not => plain("not"),
             Op::Ord => plain("ord"),
+            Op::Code => plain("code"),
             Op::Chr => plain("chr"),
             Op::NewArray => plain("new array"),
             Op::Concat { in_place } => plain(if in_place { "append" } else { "new string" }),

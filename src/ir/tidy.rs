@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{BlockId, Cfg, ENTRY, ExitKind, Function, Operand, Substitution};
 use crate::ids::Table;
 
-type Predecessors = Table<BlockId, SmallVec<[BlockId; 4]>>;
+pub type Predecessors = Table<BlockId, SmallVec<[BlockId; 4]>>;
 
 impl Function {
     /// Afterwards:
@@ -31,7 +31,8 @@ impl Function {
         self.cfg = Cfg::of(&self.blocks);
     }
 
-    fn reverse_postorder(&self) -> Vec<BlockId> {
+    /// The blocks that can be reached, whether or not the function is tidy.
+    pub fn reverse_postorder(&self) -> Vec<BlockId> {
         let mut seen: Table<BlockId, bool> = Table::filled(self.blocks.len(), false);
         let mut order: Vec<BlockId> = Vec::with_capacity(self.blocks.len());
         let mut path = vec![(ENTRY, self.blocks[ENTRY].exit.successors())];
@@ -49,7 +50,7 @@ impl Function {
         order
     }
 
-    fn predecessors(&self, order: &[BlockId]) -> Predecessors {
+    pub fn predecessors(&self, order: &[BlockId]) -> Predecessors {
         let mut predecessors: Predecessors = Table::filled(self.blocks.len(), SmallVec::new());
         for &block in order {
             self.blocks[block].exit.successors().for_each(|successor| predecessors[successor].push(block));

@@ -1,6 +1,31 @@
-//! The optimiser.
+//! The optimiser: a list of passes, one a file. What several of them need to know is in [`analysis`].
+//!
+//! No pass adds, drops or reorders an error, or lets a program tell two objects from one.
 
-use crate::ir::Program;
+mod analysis;
+mod conditional_moves;
+mod conditions;
+mod dead_code;
+mod duplicate;
+mod globals;
+mod hoist;
+mod infer;
+mod inline;
+mod joins;
+mod literals;
+mod ownership;
+mod peel;
+mod release;
+mod reuse;
+mod scalars;
+mod simplify;
+mod tail_calls;
+#[cfg(test)]
+mod testing;
+mod text;
+mod thread;
+
+use crate::ir::{self, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
@@ -12,7 +37,53 @@ pub enum Level {
 /// Sees the program after each pass, with the pass's name.
 pub type Observer<'a> = &'a mut dyn FnMut(&'static str, &Program);
 
-pub fn optimise(program: &mut Program, _: Level, observe: Observer<'_>) {
-    crate::ir::verify(program, "lower");
-    observe("lower", program);
+type Pass = (&'static str, fn(&mut Program));
+
+const PLAIN: &[Pass] = &[("release", release::run)];
+
+const OPTIMISED: &[Pass] = &[
+    // Bring together the code that runs together.
+    ("tail-calls", tail_calls::run),
+    ("inline", inline::run),
+    ("globals", globals::run),
+    ("conditions", conditions::run),
+    // Find out what each value can be, and drop the checks that this answers.
+    ("infer", infer::run),
+    ("simplify", simplify::run),
+    ("thread", thread::run),
+    ("scalars", scalars::run),
+    ("literals", literals::run),
+    // Do nothing twice.
+    ("hoist-lengths", hoist::run_early),
+    ("reuse", reuse::run),
+    ("bounds", simplify::run_with_relations),
+    ("peel", peel::run),
+    ("dead-code", dead_code::run),
+    ("joins", joins::run),
+    // These two run code that the source would have skipped, so facts are not to be trusted after them.
+    ("hoist", hoist::run),
+    ("conditional-moves", conditional_moves::run),
+    // These two rest on where each value is last used, so nothing may move after them.
+    ("ownership", ownership::run),
+    ("release", release::run),
+];
+
+fn passes(level: Level) -> impl Iterator<Item = Pass> {
+    let lower: Pass = ("lower", |_| {});
+    std::iter::once(lower).chain(if level == Level::Plain { PLAIN } else { OPTIMISED }.iter().copied())
+}
+
+/// The names that an observer gets, in order.
+pub fn pass_names(level: Level) -> Vec<&'static str> {
+    passes(level).map(|(name, _)| name).collect()
+}
+
+pub fn optimise(program: &mut Program, level: Level, observe: Observer<'_>) {
+    for (name, pass) in passes(level) {
+        pass(program);
+        if cfg!(debug_assertions) {
+            ir::verify(program, name);
+        }
+        observe(name, program);
+    }
 }

@@ -51,29 +51,29 @@ impl Builder<'_, '_> {
     }
 
     fn multiply(&mut self, overflow: Overflow, operands: &[Operand]) {
-        let (a, b) = (operands[0], operands[1]);
-        let show_left = |this: &mut Self| {
-            let left = this.late_arg(a);
-            this.emit(Instr::mov(service_operand(0), left));
+        let (a, b) = if operands[0].var().is_none() { (operands[1], operands[0]) } else { (operands[0], operands[1]) };
+        let check = |this: &mut Self| {
+            this.on_overflow(overflow, Operator::Multiply, operands, |this| {
+                let left = this.late_arg(operands[0]);
+                this.emit(Instr::mov(service_operand(0), left));
+            });
         };
         let Some(factor) = b.number().and_then(|factor| i32::try_from(factor).ok()) else {
             self.move_to(OUTPUT, a);
             self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, 1), &"untag one factor");
             let other = if b.var().is_some() { self.late_arg(b) } else { self.late_reg(b).into() };
             self.emit(Instr::Imul(OUTPUT, other));
-            return self.on_overflow(overflow, Operator::Multiply, operands, show_left);
+            return check(self);
         };
         let left: Reg = self.reg(a);
         let Some(product) = small_multiple(left, factor) else {
             self.emit(Instr::ImulImm(OUTPUT, left, factor));
-            return self.on_overflow(overflow, Operator::Multiply, operands, show_left);
+            return check(self);
         };
         // `lea` is the quicker way to the product, and nothing waits for the `imul`.
         if overflow != Overflow::Ignored {
             self.remark(Instr::ImulImm(SCRATCH, left, factor), &"only for the flag");
-            self.on_overflow(overflow, Operator::Multiply, operands, |this| {
-                this.emit(Instr::mov(service_operand(0), left))
-            });
+            check(self);
         }
         self.emit(Instr::Lea(OUTPUT, product));
     }

@@ -97,7 +97,8 @@ impl Builder<'_, '_> {
                 self.remark(Instr::FlipSign(OUTPUT), &"true and false differ in the top bit");
                 self.end_step(Kind::Pure, result);
             }
-            Op::Ord => self.ord(operands[0], result),
+            Op::Ord => self.ord(operands[0], self.tags(operands[0]), result),
+            Op::Code => self.ord(operands[0], Tags::CHAR, result),
             Op::Chr => self.chr(operands[0], result),
             Op::NewArray => self.new_array(operands, result),
             Op::Concat { in_place } => self.concat(operands, in_place, result),

@@ -229,29 +229,32 @@ impl<'program> Builder<'_, 'program> {
         self.end_step(Kind::Effect, None);
     }
 
-    pub fn ord(&mut self, text: Operand, result: Option<Var>) {
+    pub fn ord(&mut self, text: Operand, tags: Tags, result: Option<Var>) {
         if let Some(code) = self.code_of(text) {
             let code = self.input(code, Need::Register, false);
             self.remark(Instr::Lea(OUTPUT, Mem::indexed(code, code, 1, 0)), &"the code as a number");
             return self.end_step(Kind::Pure, result);
         }
-        let (tags, reg) = (self.tags(text), self.reg(text));
-        let (is_char, done) = (self.label("char"), self.label("done"));
-        if tags.overlaps(Tags::STRING) {
-            if tags != Tags::STRING {
-                let condition = self.has_tags(text, Tags::CHAR);
-                self.emit(Instr::JumpIf(condition, is_char));
-            }
-            self.emit(Instr::cmp(Mem::at(reg, LENGTH), 0));
-            self.fail_if(Condition::Equal, Fault::EmptyOrd, &[text]);
-            self.emit(Instr::LoadByte(OUTPUT, Mem::at(reg, CHARS)));
-            self.emit(Instr::Jump(done));
+        if !tags.overlaps(Tags::STRING) {
+            self.move_to(OUTPUT, text);
+            self.emit(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8));
+            self.remark(Instr::add(OUTPUT, OUTPUT), &"the code as a number");
+            return self.end_step(Kind::Pure, result);
         }
-        self.emit(Instr::Label(is_char));
-        self.emit(Instr::mov(OUTPUT, reg));
-        self.remark(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8), &"the char's code");
+        let (reg, done) = (self.reg(text), self.label("done"));
+        if tags.overlaps(Tags::CHAR) {
+            let (is_char, start) = (self.has_tags(text, Tags::CHAR), self.label("char"));
+            self.emit(Instr::JumpIf(is_char, start));
+            self.rare_path(start, Some(done), |this| {
+                this.emit(Instr::mov(OUTPUT, reg));
+                this.remark(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8), &"the char's code");
+            });
+        }
+        self.emit(Instr::cmp(Mem::at(reg, LENGTH), 0));
+        self.fail_if(Condition::Equal, Fault::EmptyOrd, &[text]);
+        self.emit(Instr::LoadByte(OUTPUT, Mem::at(reg, CHARS)));
         self.emit(Instr::Label(done));
-        self.remark(Instr::add(OUTPUT, OUTPUT), &"as a number");
+        self.remark(Instr::add(OUTPUT, OUTPUT), &"the code as a number");
         self.end_step(Kind::Effect, result);
     }
 

@@ -1,0 +1,91 @@
+//! Which of some chosen variables are still to be used, during a backward walk over a block.
+
+use rustc_hash::FxHashMap;
+
+use crate::ids::Table;
+use crate::ir::{BlockId, Function, Operand, Var};
+
+/// Once the sets hold this many entries, the remaining variables count as live everywhere.
+const MOST_ENTRIES: usize = 20_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Tracking {
+    No,
+    /// It is live if it was marked during the walk with this number.
+    MarkedIn(u32),
+    AlwaysLive,
+}
+
+pub struct LiveSets {
+    /// Without the block's parameters.
+    at_start: Table<BlockId, Vec<Var>>,
+    tracking: Table<Var, Tracking>,
+    walk: u32,
+}
+
+impl LiveSets {
+    pub fn of(function: &Function, is_tracked: impl Fn(Var) -> bool) -> LiveSets {
+        let mut uses: Vec<(Var, BlockId)> = Vec::new();
+        for (id, block) in function.blocks.iter() {
+            uses.extend(block.operands().filter_map(Operand::var).filter(|&var| is_tracked(var)).map(|var| (var, id)));
+        }
+        uses.sort_unstable();
+        let mut sets = LiveSets {
+            at_start: Table::filled(function.blocks.len(), Vec::new()),
+            tracking: Table::filled(function.facts.len(), Tracking::No),
+            walk: 0,
+        };
+        let (homes, mut entries) = (function.defining_blocks(), 0);
+        let mut pending: Vec<BlockId> = Vec::new();
+        for (var, block) in uses {
+            sets.tracking[var] = if entries < MOST_ENTRIES { Tracking::MarkedIn(0) } else { Tracking::AlwaysLive };
+            pending.extend((entries < MOST_ENTRIES).then_some(block));
+            while let Some(block) = pending.pop() {
+                if block != homes[var] && sets.at_start[block].last() != Some(&var) {
+                    sets.at_start[block].push(var);
+                    entries += 1;
+                    pending.extend(function.cfg.predecessors(block));
+                }
+            }
+        }
+        sets
+    }
+
+    /// Begins a walk at the end of a block with these successors.
+    pub fn start_at_end(&mut self, successors: impl Iterator<Item = BlockId>) {
+        self.walk += 1;
+        for &var in successors.flat_map(|successor| &self.at_start[successor]) {
+            if let Tracking::MarkedIn(walk) = &mut self.tracking[var] {
+                *walk = self.walk;
+            }
+        }
+    }
+
+    pub fn contains(&self, var: Var) -> bool {
+        [Tracking::AlwaysLive, Tracking::MarkedIn(self.walk)].contains(&self.tracking[var])
+    }
+
+    /// Steps back over the use of `operands`. Gives those at the `chosen` positions that are not on their last use: they
+    /// are used later, or are among the operands twice.
+    pub fn pass(&mut self, operands: &[Operand], chosen: impl Fn(usize) -> bool) -> Vec<Var> {
+        let mut seen: FxHashMap<Var, (bool, bool)> = FxHashMap::default();
+        let mut lasting: Vec<Var> = Vec::new();
+        for (position, var) in
+            operands.iter().enumerate().filter_map(|(position, operand)| Some((position, operand.var()?)))
+        {
+            if self.tracking[var] == Tracking::No {
+                continue;
+            }
+            // Marking it at once makes a second mention look like a later use.
+            let (is_chosen, is_listed) = seen.entry(var).or_default();
+            *is_chosen |= chosen(position);
+            if *is_chosen && self.contains(var) && !std::mem::replace(is_listed, true) {
+                lasting.push(var);
+            }
+            if let Tracking::MarkedIn(walk) = &mut self.tracking[var] {
+                *walk = self.walk;
+            }
+        }
+        lasting
+    }
+}

@@ -1,0 +1,243 @@
+//! Inference within one function.
+
+use super::Inference;
+use super::cells::{CellId, EXACT_GROWTHS, widen};
+use crate::ids::Table;
+use crate::ir::{
+    BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
+    Var,
+};
+use crate::opt::analysis::evaluate::evaluate;
+use crate::opt::analysis::path::Path;
+use crate::runtime::library::{Effect, Returns};
+use crate::runtime::tags::Tags;
+
+/// A function may be walked this often, and more often if its walks together stay below this many variables. After that
+/// it assumes nothing of other functions, which keeps the pass linear.
+const FREE_WALKS: usize = 10;
+const FREE_WORK: usize = 10_000;
+
+pub struct Walk<'program> {
+    id: FunctionId,
+    function: &'program Function,
+    path: Path<'program>,
+    is_reached: Table<BlockId, bool>,
+    notes: Table<Var, Notes>,
+    walk_count: usize,
+    /// The loops around the current block, from the outermost.
+    open_loops: Vec<OpenLoop>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Notes {
+    /// How often the range of a loop's parameter has grown.
+    growths: u8,
+    /// The site of the array that the variable's instruction makes.
+    site: Option<u8>,
+    /// The number that the variable is tested to be equal to.
+    limit: Option<i64>,
+}
+
+struct OpenLoop {
+    blocks: Loop,
+    mark: usize,
+    has_grown: bool,
+}
+
+impl<'program> Walk<'program> {
+    pub fn new(program: &'program Program, id: FunctionId) -> Self {
+        let function = &program.functions[id];
+        let facts = Table::filled(function.facts.len(), Fact::NOTHING);
+        Walk {
+            id,
+            function,
+            path: Path::new(&function.blocks, &function.cfg, &program.literals, facts),
+            is_reached: function.blocks.ids().map(|block| block == ENTRY).collect(),
+            notes: Table::filled(function.facts.len(), Notes::default()),
+            walk_count: 0,
+            open_loops: Vec::new(),
+        }
+    }
+
+    pub fn into_facts(self) -> Table<Var, Fact> {
+        self.path.facts
+    }
+
+    pub fn run(&mut self, whole: &mut Inference<'program>) {
+        self.walk_count += 1;
+        self.path.rewind(0);
+        for (position, &parameter) in self.function.parameters().iter().enumerate() {
+            self.path.facts[parameter] = self.read(whole.cells.parameter(self.id, position), whole);
+        }
+        let mut block = ENTRY;
+        while (block.0 as usize) < self.function.blocks.len() {
+            if let Some(&blocks) = self.function.cfg.loop_at(block) {
+                self.open_loops.push(OpenLoop { blocks, mark: self.path.mark(), has_grown: false });
+            }
+            if self.is_reached[block] && self.path.enter(&self.function.blocks, block) {
+                let code = &self.function.blocks[block];
+                if code.body.iter().all(|inst| self.inst(inst, whole)) {
+                    self.exit(&code.exit, whole);
+                }
+            }
+            block = self.next_after(block);
+        }
+    }
+
+    /// At the end of a loop whose parameters have grown, that is its header again.
+    fn next_after(&mut self, block: BlockId) -> BlockId {
+        while let Some(ended) = self.open_loops.pop_if(|open| open.blocks.last == block) {
+            if ended.has_grown {
+                self.path.rewind(ended.mark);
+                return ended.blocks.header;
+            }
+        }
+        BlockId(block.0 + 1)
+    }
+
+    /// False if the instruction never finishes.
+    fn inst(&mut self, inst: &Inst, whole: &mut Inference<'program>) -> bool {
+        if !self.path.survive(inst) {
+            return false;
+        }
+        if matches!(inst.op, Op::Require(..) | Op::RequireStorable) {
+            return true;
+        }
+        let operands = self.path.facts_of(&inst.operands);
+        let fact = match inst.op {
+            Op::Load => self.load(operands[0], operands[1].range, whole),
+            Op::Global(global) => self.read(whole.cells.global(global), whole),
+            Op::Call(callee) => self.call(callee, &operands, whole),
+            Op::NewArray | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
+                self.heap(inst, &operands, whole)
+            }
+            op => evaluate(op, &operands),
+        };
+        inst.result.is_none_or(|result| {
+            self.path.facts[result] = fact;
+            !fact.is_nothing()
+        })
+    }
+
+    /// Notes what an instruction puts into the heap or a global, and gives its result, with its site if it is an array.
+    fn heap(&mut self, inst: &Inst, operands: &[Fact], whole: &mut Inference<'program>) -> Fact {
+        let mut fact = evaluate(inst.op, operands);
+        if let Some(array) = inst.result.filter(|_| fact.tags.overlaps(Tags::ARRAY)) {
+            let site = self.notes[array].site.get_or_insert_with(|| {
+                whole.site_count += 1;
+                (whole.site_count % Sites::BITS) as u8
+            });
+            fact.sites = 1 << *site;
+        }
+        let mut elements_of = |sources: &[Fact]| {
+            let arrays = sources.iter().map(|source| source.only(Tags::ARRAY));
+            arrays.fold(Fact::NOTHING, |all, array| all.join(self.load(array, Range::LENGTHS, whole)))
+        };
+        let (sites, element) = match inst.op {
+            Op::Slice => (fact.sites, elements_of(operands)),
+            Op::Library(builtin) => match (builtin.signature().returns, builtin.signature().effect) {
+                (Returns::Elements, _) => (fact.sites, elements_of(operands)),
+                (Returns::ArrayOf(tags), _) => (fact.sites, Fact::of_tags(tags)),
+                (Returns::Filled, _) => (fact.sites, operands[1]),
+                (_, Effect::StoresValue) => (operands[0].sites, operands[operands.len() - 1]),
+                (_, Effect::StoresElements) => (operands[0].sites, elements_of(&operands[operands.len() - 1..])),
+                _ => return fact,
+            },
+            op => {
+                let cells = &mut whole.cells;
+                match op {
+                    Op::SetGlobal(global) => cells.add(cells.global(global), operands[0], None),
+                    Op::Store => cells.store(operands[0].sites, operands[1].range, operands[2]),
+                    _ => (0..)
+                        .zip(operands)
+                        .for_each(|(at, &element)| cells.store(fact.sites, Range::exactly(at), element)),
+                }
+                return fact;
+            }
+        };
+        whole.cells.store(sites, Range::LENGTHS, element);
+        fact
+    }
+
+    fn call(&mut self, callee: FunctionId, arguments: &[Fact], whole: &mut Inference<'program>) -> Fact {
+        for (position, &argument) in arguments.iter().enumerate() {
+            whole.cells.add(whole.cells.parameter(callee, position), argument, whole.limits[callee][position]);
+        }
+        whole.bring_up_to_date(callee);
+        self.read(whole.cells.result(callee), whole)
+    }
+
+    fn exit(&mut self, exit: &Exit, whole: &mut Inference<'program>) {
+        let operands = self.path.facts_of(&exit.operands);
+        let result = match exit.kind {
+            ExitKind::Jump(target) => return self.jump(target, &exit.operands, &operands),
+            ExitKind::Branch { test, then, otherwise } => {
+                if matches!(test, Test::Equal | Test::NotEqual) {
+                    self.note_limit(exit.operands[0], operands[1], whole);
+                    self.note_limit(exit.operands[1], operands[0], whole);
+                }
+                // Each block tries the test as it is entered.
+                (self.is_reached[then], self.is_reached[otherwise]) = (true, true);
+                return;
+            }
+            ExitKind::Return => operands[0],
+            ExitKind::TailCall(callee) => self.call(callee, &operands, whole),
+            ExitKind::Unreachable => return,
+        };
+        whole.cells.add(whole.cells.result(self.id), result, None);
+    }
+
+    fn note_limit(&mut self, tested: Operand, other: Fact, whole: &mut Inference<'program>) {
+        let (base, offset) = self.path.split(tested);
+        let (Some(var), Some(number)) = (base.var(), other.constant().and_then(|other| other.as_number())) else {
+            return;
+        };
+        // The first is kept: a limit that moved with each walk would never let the range settle.
+        if self.notes[var].limit.is_none() && Range::ALL.contains(number - offset) {
+            self.notes[var].limit = Some(number - offset);
+            if let Some(position) = self.function.parameters().iter().take(16).position(|&parameter| parameter == var) {
+                whole.limits[self.id][position] = Some(number - offset);
+            }
+        }
+    }
+
+    fn jump(&mut self, target: BlockId, arguments: &[Operand], facts: &[Fact]) {
+        self.is_reached[target] = true;
+        let goes_back = target <= self.path.block;
+        for ((&parameter, &argument), &fact) in self.function.blocks[target].parameters.iter().zip(arguments).zip(facts)
+        {
+            let old = self.path.facts[parameter];
+            let mut grown = old.join(fact);
+            if goes_back && grown != old {
+                let notes = &mut self.notes[parameter];
+                if !old.range.is_empty() && grown.range != old.range {
+                    // A counter would never stop growing by itself.
+                    let is_counter = self.path.split(argument).0 == parameter.into();
+                    notes.growths = notes.growths.saturating_add(1);
+                    if is_counter || notes.growths > EXACT_GROWTHS {
+                        grown = widen(old, grown, notes.limit);
+                    }
+                }
+                self.open_loops.iter_mut().rfind(|open| open.blocks.header == target).expect("it is open").has_grown =
+                    true;
+            }
+            self.path.facts[parameter] = grown;
+        }
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.walk_count > FREE_WALKS && self.walk_count * self.function.facts.len() > FREE_WORK
+    }
+
+    fn read(&self, cell: CellId, whole: &mut Inference<'program>) -> Fact {
+        if self.has_given_up() { Fact::ANY } else { whole.cells.read(cell, self.id) }
+    }
+
+    fn load(&self, container: Fact, indices: Range, whole: &mut Inference<'program>) -> Fact {
+        if self.has_given_up() {
+            evaluate(Op::Load, &[container; 2])
+        } else {
+            whole.cells.load(container, indices, self.id)
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Gives a loop's first turn a copy of its own, if every turn repeats a check or a load on the same values.
+//!
+//! The copy then comes before the loop on every path, so the loop can reuse its results. Unlike hoisting, this moves
+//! nothing: an error still comes exactly when the source says.
+
+use super::analysis::effects::{Effects, Memory};
+use super::duplicate::{Duplicator, MOST_BLOCKS};
+use super::{reuse, simplify};
+use crate::ids::{Id, Table};
+use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Loop, Op, Operand, Operands, Program, Var};
+
+/// In instructions and blocks.
+const LARGEST_LOOP: usize = 80;
+
+pub fn run(program: &mut Program) {
+    let effects = Effects::of(program);
+    for function in program.functions.values_mut() {
+        if function.cfg.loops.len() == 0 || function.blocks.len() > MOST_BLOCKS {
+            continue;
+        }
+        let homes = function.defining_blocks();
+        let loops = function.cfg.loops.values().copied();
+        let chosen: Vec<Loop> = loops.filter(|found| repeats_work(function, found, &homes, &effects)).collect();
+        if chosen.is_empty() {
+            continue;
+        }
+        let mut duplicator = Duplicator::new(function);
+        chosen.iter().for_each(|found| peel(function, found, &mut duplicator));
+        duplicator.finish(function);
+        reuse::reuse(function, &effects);
+        simplify::simplify(function, &program.literals, true);
+    }
+}
+
+fn repeats_work(function: &Function, found: &Loop, homes: &Table<Var, BlockId>, effects: &Effects) -> bool {
+    let size: usize = found.blocks().map(|block| 1 + function.blocks[block].body.len()).sum();
+    if !found.is_innermost || size > LARGEST_LOOP {
+        return false;
+    }
+    let written: Memory = effects.written_in(function, found);
+    let mut invariant_results: Vec<Var> = Vec::new();
+    for block in found.blocks().filter(|&block| function.cfg.on_every_turn(found, block)) {
+        for inst in &function.blocks[block].body {
+            let is_invariant = |operand: &Operand| {
+                operand.var().is_none_or(|var| !found.contains(homes[var]) || invariant_results.contains(&var))
+            };
+            let decisive = if let Op::Require(..) = inst.op { &inst.operands[..2] } else { &inst.operands[..] };
+            match inst.op {
+                _ if !decisive.iter().all(is_invariant) => {}
+                _ if inst.is_total() => invariant_results.extend(inst.result),
+                Op::Require(..) | Op::Length | Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) => return true,
+                Op::Load if !effects.of_inst(function, inst).reads.overlaps(written) => return true,
+                _ => {}
+            }
+        }
+    }
+    false
+}
+
+fn peel(function: &mut Function, found: &Loop, duplicator: &mut Duplicator) {
+    let first_copy = function.blocks.len() as u32;
+    let copy_of = |block: BlockId| BlockId(first_copy + block.0 - found.header.0);
+    found.blocks().for_each(|block| _ = duplicator.copy(function, block));
+    function.blocks[found.preheader].exit.kind = ExitKind::Jump(copy_of(found.header));
+
+    // The first turn may have several ways round, and a loop has one way in.
+    let origin = function.blocks[found.preheader].exit.origin;
+    let jump = |target: BlockId, arguments: &[Operand]| Block {
+        exit: Exit::new(ExitKind::Jump(target), arguments, origin),
+        ..Block::new(origin)
+    };
+    let parameters = function.blocks[found.header].parameters.clone();
+    let parameters: smallvec::SmallVec<[Var; 4]> = parameters.into_iter().map(|var| function.copy_var(var)).collect();
+    let arguments: Operands = parameters.iter().map(|&var| var.into()).collect();
+    let preheader = function.blocks.push(Block { parameters, ..jump(found.header, &arguments) });
+
+    for block in found.blocks() {
+        let inside = |successor: BlockId| if successor == found.header { preheader } else { copy_of(successor) };
+        function.blocks[copy_of(block)].exit.map_successors(|to| if found.contains(to) { inside(to) } else { to });
+        // Each way out is a join now, and a branch may not lead straight to one.
+        for way_out in function.blocks[block].exit.successors().filter(|&successor| !found.contains(successor)) {
+            for from in [block, copy_of(block)] {
+                let between = BlockId::new(function.blocks.len());
+                function.blocks[from].exit.map_successors(|to| if to == way_out { between } else { to });
+                function.blocks.push(jump(way_out, &[]));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::testing::across;
+
+    const SUM_OF_ROW: &str = "let rows = array(length(args()), array(9, 1)) in
+        def sum(i, total): if i == 9: total else: rows[0][i] := i; sum(i + 1, total + i) in sum(0, 0)";
+
+    #[test]
+    fn a_repeated_check_and_load_leave_the_loop() {
+        across("peel", SUM_OF_ROW).counts_in_loop("within", 1, 0).counts_in_loop("load", 1, 0).counts("within", 1, 1);
+    }
+
+    #[test]
+    fn a_load_that_the_loop_may_change_stays() {
+        let source = SUM_OF_ROW.replace("rows[0][i] := i", "rows[0][i] := i; rows[0] := array(9, 2)");
+        across("peel", &source).counts_in_loop("load", 1, 1);
+    }
+}
