@@ -146,6 +146,12 @@ impl Frames {
         context.watermark_top = self.watermarks.as_mut_ptr_range().end;
     }
 
+    /// Gives back the pages of a program that has ended, which after an overflow are all of them.
+    pub fn release_all(&mut self) {
+        self.stack.release(self.guard_bytes, self.stack.len());
+        self.deepest = self.stack.end();
+    }
+
     /// Gives back the pages of a deep recursion that has returned.
     pub fn release_unused(&mut self, context: &Context) {
         self.deepest = self.deepest.min(context.program_stack);

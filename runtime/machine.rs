@@ -73,6 +73,13 @@ pub enum Mode {
     Session,
 }
 
+/// What becomes of the value of a program.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FinalValue {
+    Printed,
+    Dropped,
+}
+
 /// A heap and a stack that programs can run on.
 pub struct Machine {
     runtime: NonNull<Runtime>,
@@ -128,11 +135,11 @@ impl Machine {
         Ok(Machine { runtime, mode, program_words, largest_frame, _memory: memory })
     }
 
-    /// Runs a program and prints its value. All its output has been delivered when this returns.
+    /// Runs a program. All its output has been delivered when this returns.
     ///
     /// # Safety
     /// The image is executable. In a session it has its pages to itself, and it does not run again.
-    pub unsafe fn run(&mut self, image: Image) -> Outcome<()> {
+    pub unsafe fn run(&mut self, image: Image, final_value: FinalValue) -> Outcome<()> {
         let header = image.header;
         if header.program_words as usize > self.program_words || header.largest_frame as usize > self.largest_frame {
             return Err(Stop::error("out of memory: this entry has too many variables for a session"));
@@ -150,15 +157,40 @@ impl Machine {
         };
         let style = if self.mode == Mode::Session { Style::Quoted } else { Style::Plain };
         let ended = runtime.stopped.take().map_or(Ok(()), Err).and_then(|()| {
+            if final_value == FinalValue::Dropped {
+                return Ok(());
+            }
             // SAFETY: the program has just returned this value, and nothing has been allocated since.
             display(unsafe { value.view() }, style, &mut runtime.output)?;
             runtime.output.put(b"\n")
         });
+        if self.mode == Mode::Session {
+            runtime.frames.release_all();
+        }
         match (ended, runtime.output.flush()) {
             // Output that could not be written matters more than the status that the program chose.
             (Err(stop), Err(lost)) if matches!((&*stop, &*lost), (Stop::Exit(_), Stop::Error { .. })) => Err(lost),
             (ended, flushed) => ended.and(flushed),
         }
+    }
+
+    /// Lets go of all but the first `count` values that programs have kept.
+    pub fn keep_only(&mut self, count: usize) {
+        self.idle_runtime().kept.truncate(count);
+    }
+
+    /// Takes a line from the programs' input, without its end.
+    pub fn read_line(&mut self) -> Outcome<Option<Vec<u8>>> {
+        let runtime = self.idle_runtime();
+        let Some((length, count)) = runtime.next_line()? else { return Ok(None) };
+        let line = runtime.input.pending()[..length].to_vec();
+        runtime.input.take(count);
+        Ok(Some(line))
+    }
+
+    fn idle_runtime(&mut self) -> &mut Runtime {
+        // SAFETY: the runtime is ours, and no program runs on it except during `run`.
+        unsafe { self.runtime.as_mut() }
     }
 }
 
@@ -189,7 +221,7 @@ pub unsafe fn run_program(start: *const u8, arguments: Vec<Vec<u8>>) -> u8 {
     let (program_words, largest_frame) = (image.header.program_words as usize, image.header.largest_frame as usize);
     match Machine::new(Mode::Program, program_words, largest_frame, arguments) {
         // SAFETY: the caller's promise.
-        Ok(mut machine) => unsafe { machine.run(image) }.map_or_else(|stop| stop.report(), |()| 0),
+        Ok(mut machine) => unsafe { machine.run(image, FinalValue::Printed) }.map_or_else(|stop| stop.report(), |()| 0),
         Err(stop) => stop.report(),
     }
 }

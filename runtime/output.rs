@@ -26,9 +26,15 @@ impl Output {
         result
     }
 
+    /// Printing one value can take for ever, so Ctrl-C cannot wait until the program has control again.
+    fn flush_and_go_on(&mut self) -> Outcome<()> {
+        self.flush()?;
+        if super::signals::interrupted() { Err(Box::new(Stop::Interrupted)) } else { Ok(()) }
+    }
+
     #[cold]
     fn put_past_capacity(&mut self, bytes: &[u8]) -> Outcome<()> {
-        self.flush()?;
+        self.flush_and_go_on()?;
         if bytes.len() >= CAPACITY / 2 { write_output(bytes) } else { self.put(bytes) }
     }
 }
@@ -42,7 +48,7 @@ impl Sink for Output {
             return self.put_past_capacity(bytes);
         }
         self.buffer.extend_from_slice(bytes);
-        if self.by_line && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+        if self.by_line && bytes.contains(&b'\n') { self.flush_and_go_on() } else { Ok(()) }
     }
 }
 

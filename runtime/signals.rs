@@ -31,7 +31,6 @@ impl Handlers {
         let description = libc::stack_t { ss_sp: stack.start() as _, ss_flags: 0, ss_size: stack.len() };
         let mut handlers = Handlers { previous: Vec::new(), previous_stack: description, _stack: stack };
         RUNNING.store(runtime, Relaxed);
-        INTERRUPTED.store(false, Relaxed);
         // SAFETY: the stack stays mapped until `drop` has put the previous one back.
         unsafe { libc::sigaltstack(&description, &mut handlers.previous_stack) };
         handlers.handle(libc::SIGSEGV, on_memory_fault as *const () as usize);
@@ -65,6 +64,7 @@ impl Drop for Handlers {
             libc::sigaltstack(&self.previous_stack, ptr::null_mut());
         }
         RUNNING.store(ptr::null_mut(), Relaxed);
+        INTERRUPTED.store(false, Relaxed);
     }
 }
 

@@ -20,15 +20,22 @@ pub fn write(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
 }
 
 pub fn read_line(runtime: &mut Runtime) -> Outcome<Value> {
-    let mut searched = 0;
-    loop {
-        let pending = runtime.input.pending();
-        if let Some(end) = memchr::memchr(b'\n', &pending[searched..]).map(|offset| searched + offset) {
-            return take_input(runtime, end - usize::from(pending[..end].ends_with(b"\r")), end + 1);
-        }
-        searched = pending.len();
-        if !read_more(runtime)? {
-            return if searched == 0 { Ok(Value::FALSE) } else { take_input(runtime, searched, searched) };
+    runtime.next_line()?.map_or(Ok(Value::FALSE), |(length, count)| take_input(runtime, length, count))
+}
+
+impl Runtime {
+    /// Reads until a whole line is pending, if there is one. Gives its length without its end, and with it.
+    pub(in crate::runtime) fn next_line(&mut self) -> Outcome<Option<(usize, usize)>> {
+        let mut searched = 0;
+        loop {
+            let pending = self.input.pending();
+            if let Some(end) = memchr::memchr(b'\n', &pending[searched..]).map(|offset| searched + offset) {
+                return Ok(Some((end - usize::from(pending[..end].ends_with(b"\r")), end + 1)));
+            }
+            searched = pending.len();
+            if !read_more(self)? {
+                return Ok((searched > 0).then_some((searched, searched)));
+            }
         }
     }
 }

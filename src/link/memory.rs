@@ -5,7 +5,9 @@ use std::io;
 use dynasmrt::ExecutableBuffer;
 use dynasmrt::mmap::MutableBuffer;
 
-use crate::runtime::machine::run_program;
+use crate::runtime::fault::Outcome;
+use crate::runtime::image::Image;
+use crate::runtime::machine::{FinalValue, Machine, run_program};
 use crate::x64::encode::MachineCode;
 
 /// An image in executable pages of its own.
@@ -23,5 +25,12 @@ impl Loaded {
     pub fn run(&self, arguments: Vec<Vec<u8>>) -> u8 {
         // SAFETY: the buffer is executable, and holds an image that the compiler wrote.
         unsafe { run_program(self.0.as_ptr(), arguments) }
+    }
+
+    /// Runs the program as an entry of a session.
+    pub fn run_on(self, machine: &mut Machine, final_value: FinalValue) -> Outcome<()> {
+        // SAFETY: the buffer is executable, has its own pages, and holds an image that the compiler wrote. It is
+        // dropped after this one run.
+        unsafe { machine.run(Image::at(self.0.as_ptr()), final_value) }
     }
 }
