@@ -7,6 +7,7 @@
 //! | `output` | all that the program prints |
 //! | `error` | lines that its error must contain |
 //! | `console` | commands after `$ `, each with all that it prints; `[..]` skips within a line, and `...` skips lines |
+//! | `repl` | lines after `>>> ` or `... ` for `sunbeam repl`, and all that it prints, with `[..]` and `...` as above |
 //!
 //! Commands run in a folder that has the page's programs so far and a copy of `examples/`. Other blocks are not run.
 
@@ -51,6 +52,7 @@ fn check_page(page: &Path) -> usize {
         match &kind[..] {
             "snek" => check_program(&folder, &text, following("input"), following("output"), following("error")),
             "console" => check_session(&folder, &text),
+            "repl" => check_dialogue(&folder, &text),
             "input" | "output" | "error" => panic!("this block follows no program"),
             _ => continue,
         }
@@ -105,4 +107,15 @@ fn check_session(folder: &Folder, session: &str) {
             .assert()
             .stdout_eq(shown);
     }
+}
+
+fn check_dialogue(folder: &Folder, dialogue: &str) {
+    let (mut typed, mut shown) = (String::new(), String::new());
+    for line in dialogue.split_inclusive('\n') {
+        match line.strip_prefix(">>> ").or(line.strip_prefix("... ")) {
+            Some(entry) => typed += entry,
+            None => shown += line,
+        }
+    }
+    folder.sunbeam(&["repl"]).stdin(typed).stderr_to_stdout().assert().success().stdout_eq(shown);
 }

@@ -5,17 +5,14 @@ mod common;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::net::UnixStream;
 use std::process::{Command, Output, Stdio};
-use std::time::Duration;
 
 use common::Folder;
 use common::routes::Route;
-
-/// Only a test that is about to fail waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+use common::terminal::{PATIENCE, Terminal};
 
 /// Calls `test` with the command that runs `program`, once for each runtime.
 fn by_each_runtime(program: &str, test: impl Fn(Command)) {
@@ -102,32 +99,9 @@ fn a_prompt_shows_before_the_wait() {
 
 #[test]
 fn a_terminal_gets_each_line_when_it_ends() {
-    by_each_runtime("def spin(): spin() in print(\"working\"); spin()", |mut command| {
-        let (mut screen, terminal) = pseudo_terminal();
-        let mut child = command.stdout(terminal).spawn().unwrap();
-        let (sender, receiver) = std::sync::mpsc::channel();
-        std::thread::spawn(move || {
-            let mut line = [0; 7];
-            _ = sender.send(screen.read_exact(&mut line).map(|()| line));
-        });
-        let line = receiver.recv_timeout(PATIENCE);
-        child.kill().unwrap();
-        child.wait().unwrap();
-        assert_eq!(&line.unwrap().unwrap(), b"working");
+    by_each_runtime("def spin(): spin() in print(\"working\"); spin()", |command| {
+        assert_eq!(Terminal::start(command).read_until("\n"), "working");
     });
-}
-
-/// The end that shows what is written, and the end that a program writes to.
-fn pseudo_terminal() -> (File, File) {
-    let (mut screen, mut terminal) = (0, 0);
-    // SAFETY: `openpty` writes only the two descriptors, and when it succeeds they are open and have no other owner.
-    unsafe {
-        assert_eq!(
-            libc::openpty(&mut screen, &mut terminal, std::ptr::null_mut(), std::ptr::null(), std::ptr::null()),
-            0
-        );
-        (File::from_raw_fd(screen), File::from_raw_fd(terminal))
-    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! [`warnings`] is a pass of its own, so a compilation whose warnings nobody will see does not pay for them.
 
 mod errors;
-mod predefined;
+pub mod predefined;
 mod resolve;
 mod suggest;
 mod warnings;

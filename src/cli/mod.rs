@@ -8,6 +8,7 @@ mod failure;
 mod input;
 mod interp;
 mod output;
+mod repl;
 mod report;
 mod run;
 mod style;
@@ -39,6 +40,8 @@ enum Command {
     Check(check::Check),
     /// Run a program by the reference interpreter
     Interp(interp::Interp),
+    /// Compile and run entries one by one, as they are typed
+    Repl(repl::Repl),
 }
 
 /// Runs the command that the process's arguments name.
@@ -50,6 +53,7 @@ pub fn main() -> ExitCode {
         Command::Asm(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Interp(command) => command.execute(),
+        Command::Repl(command) => command.execute(),
     };
     outcome.unwrap_or_else(Failure::report)
 }

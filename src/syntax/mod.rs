@@ -37,3 +37,12 @@ pub fn parse(source: &Source) -> Result<tree::Parsed, Box<Diagnostic>> {
         Err(error) => Err(explain::parse_error(source, error)),
     }
 }
+
+/// Whether the text stops short of being a program, with no mistake so far.
+pub fn is_unfinished(text: &str) -> bool {
+    match grammar::ProgramParser::new().parse(&mut builder::Builder::new(text), lexer::Lexer::new(text)) {
+        Err(lalrpop_util::ParseError::UnrecognizedEof { .. }) => true,
+        Err(lalrpop_util::ParseError::User { .. }) => token::stops_in_string(text),
+        _ => false,
+    }
+}

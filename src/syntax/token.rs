@@ -132,6 +132,12 @@ pub fn operator_between(text: &str, left: Span, right: Span) -> Span {
     operator.map_or(left.after(), |(_, range)| (offset + range.start..offset + range.end).into())
 }
 
+/// Whether the first bad token is a string that is never closed.
+pub fn stops_in_string(text: &str) -> bool {
+    let first_bad = Token::lexer(text).spanned().find(|(token, _)| token.is_err());
+    first_bad.is_some_and(|(_, range)| text[range].starts_with('"'))
+}
+
 fn rest_of_line(lexer: &mut Lexer<Token>) {
     let rest = lexer.remainder().as_bytes();
     lexer.bump(memchr(b'\n', rest).unwrap_or(rest.len()));

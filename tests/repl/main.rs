@@ -1,0 +1,6 @@
+//! `sunbeam repl`: what [`entries`] mean, and what the [`keyboard`] does on a terminal.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod entries;
+mod keyboard;
