@@ -39,8 +39,6 @@ pub enum LabelName {
 pub struct FunctionCode {
     /// Empty for the top level.
     pub name: Span,
-    /// The names of its parameters.
-    pub parameters: Vec<Span>,
     pub entry: Label,
     /// The size of the frame where it is set up, without the return address.
     pub frame_bytes: u32,
@@ -66,11 +64,13 @@ pub struct Line {
     pub variable: Span,
     /// Whether the frame is set up when the instruction starts.
     pub framed: bool,
+    /// Whether it is on one of the rare paths at the end of its function.
+    pub rare: bool,
 }
 
 impl Line {
     pub fn new(instr: Instr, origin: Origin, note: Note) -> Line {
-        Line { instr, origin, note, variable: Span::default(), framed: false }
+        Line { instr, origin, note, variable: Span::default(), framed: false, rare: false }
     }
 }
 

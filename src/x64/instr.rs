@@ -1,6 +1,6 @@
 //! The x86-64 instructions that Sunbeam uses. Operands are 64 bits wide unless a name says otherwise.
 
-use super::reg::{CONTEXT, RSP, Reg};
+use super::reg::{CONTEXT, RAX, RSP, Reg};
 use crate::ids::id;
 use crate::runtime::service::Service;
 use crate::runtime::value::WORD;
@@ -209,6 +209,43 @@ impl Instr {
 
     pub fn cmp(a: impl Into<Arg>, b: impl Into<Arg>) -> Instr {
         Instr::Alu(Alu::Cmp, a.into(), b.into())
+    }
+
+    /// The register that gets the instruction's result, if it has just one.
+    pub fn destination(self) -> Option<Reg> {
+        use Instr::*;
+        match self {
+            Alu(self::Alu::Cmp, ..) => None,
+            Mov(Arg::Reg(to), _) | Alu(_, Arg::Reg(to), _) | MovConstant(to, _) | Lea(to, _) | LeaLabel(to, ..) => {
+                Some(to)
+            }
+            Shift(_, to, _)
+            | Neg(to)
+            | FlipSign(to)
+            | Cmov(_, to, _)
+            | Imul(to, _)
+            | ImulImm(to, ..)
+            | LoadByte(to, _) => Some(to),
+            Call(_) => Some(RAX),
+            Mov(..) | Alu(..) | TestByte(..) | StoreByte(..) | StoreByteImm(..) | LoadBlock(_) | StoreBlock(_) => None,
+            ImulWide(_) | Cqo | Idiv(_) | Div32(_) => None,
+            Label(_) | Align(_) | Jump(_) | JumpIf(..) | CallService(_) | Ret | Trap => None,
+        }
+    }
+
+    /// The address that the instruction names, if any.
+    pub fn address(self) -> Option<Mem> {
+        use Instr::*;
+        match self {
+            Mov(Arg::Mem(mem), _) | Mov(_, Arg::Mem(mem)) | Alu(_, Arg::Mem(mem), _) | Alu(_, _, Arg::Mem(mem)) => {
+                Some(mem)
+            }
+            Imul(_, Arg::Mem(mem)) | Lea(_, mem) | LoadByte(_, mem) | StoreByte(mem, _) | StoreByteImm(mem, _) => {
+                Some(mem)
+            }
+            LoadBlock(mem) | StoreBlock(mem) => Some(mem),
+            _ => None,
+        }
     }
 
     /// The instruction with each register replaced. Only one that stands as an [`Arg`] may be replaced by memory.

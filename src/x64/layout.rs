@@ -32,17 +32,9 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
         layout.block(block, placed.get(index + 1).copied());
     }
     for (block, code) in layout.blocks.iter() {
-        layout.lines.extend(code.cold.iter().map(|&line| Line { framed: layout.framed[block], ..line }));
+        layout.lines.extend(code.cold.iter().map(|&line| Line { framed: layout.framed[block], rare: true, ..line }));
     }
-    let parameters = function.parameters().iter().map(|&parameter| function.names[parameter]).collect();
-    FunctionCode {
-        name: function.name,
-        parameters,
-        entry,
-        frame_bytes,
-        lines: layout.lines,
-        residents: allocated.residents,
-    }
+    FunctionCode { name: function.name, entry, frame_bytes, lines: layout.lines, residents: allocated.residents }
 }
 
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.

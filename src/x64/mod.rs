@@ -12,29 +12,30 @@ mod layout;
 pub mod nasm;
 pub mod reg;
 mod select;
+pub mod source_lines;
 mod step;
 mod tables;
 
 use assembly::{Assembly, FunctionCode, LabelName, Labels};
 
 use crate::ids::Table;
-use crate::ir::{FunctionId, Program};
+use crate::ir::Program;
 use crate::syntax::{Diagnostic, Source};
 
 /// Thousands of variables that stay live across thousands of branches cost their product in time and memory.
 const MOST_LIVE_PAIRS: usize = 100_000_000;
 
+impl<'program> select::Shared<'program> {
+    fn new(program: &'program Program) -> Self {
+        let mut labels = Labels::default();
+        let entries = program.functions.ids().map(|id| labels.push(LabelName::Function(id))).collect();
+        let literals = Table::filled(program.literals.len(), None);
+        Self { program, labels, entries, literals, liveness_budget: MOST_LIVE_PAIRS }
+    }
+}
+
 pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnostic> {
-    let mut labels = Labels::default();
-    let entries: Table<FunctionId, _> =
-        program.functions.ids().map(|id| labels.push(LabelName::Function(id))).collect();
-    let mut shared = select::Shared {
-        program,
-        labels,
-        entries,
-        literals: Table::filled(program.literals.len(), None),
-        liveness_budget: MOST_LIVE_PAIRS,
-    };
+    let mut shared = select::Shared::new(program);
     let mut tables = tables::Tables::new(program);
     let mut functions: Vec<FunctionCode> = Vec::with_capacity(program.functions.len());
     for (id, function) in program.functions.iter() {

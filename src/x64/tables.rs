@@ -9,8 +9,8 @@ use crate::ids::Table;
 use crate::ir::{Origin, Program};
 use crate::runtime::image::{self, Header, RootRange, Site};
 use crate::runtime::value::COPY_BLOCK;
-use crate::syntax::Source;
 use crate::syntax::tree::StringId;
+use crate::syntax::{Source, Span};
 
 pub struct Tables<'program> {
     program: &'program Program,
@@ -63,7 +63,7 @@ impl<'program> Tables<'program> {
                 _ => continue,
             };
             let label = labels.push(LabelName::Local("site"));
-            lines.push(Line { framed: line.framed, ..Line::new(Instr::Label(label), line.origin, Note::None) });
+            lines.push(Line { instr: Instr::Label(label), note: Note::None, variable: Span::default(), ..line });
             let site = Site {
                 return_offset: Field::Offset(label),
                 frame_bytes: Field::Number(if line.framed { code.frame_bytes } else { 0 }),

@@ -319,8 +319,10 @@ impl Allocator<'_, '_> {
                 push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
             }
         }
-        if let Some(last) =
-            code.hot[first..].iter_mut().rfind(|line| !matches!(line.instr, Instr::JumpIf(..) | Instr::Label(_)))
+        let output = places.first().copied().unwrap_or(RAX.into());
+        if name.end > 0
+            && let Some(last) =
+                code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(output))
         {
             last.variable = name;
         }

@@ -1,82 +1,129 @@
-//! The symbols of the assembly text. A user's name always has a prefix, so that it cannot mean anything to nasm.
+//! The symbols of the assembly text. A user's name always has a prefix, so that it cannot mean anything to nasm or
+//! clash with a symbol of the runtime.
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::ids::Table;
-use crate::runtime::context::program_word_offset;
+use crate::ids::{Id, Table};
+use crate::runtime::context::{HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset};
 use crate::runtime::service::Service;
 use crate::runtime::value::WORD;
 use crate::syntax::{Source, Span};
-use crate::x64::assembly::{Assembly, LabelName};
+use crate::x64::assembly::{LabelName, Labels};
 use crate::x64::instr::{Label, Mem};
-use crate::x64::reg::CONTEXT;
+use crate::x64::reg::Reg;
 
+/// The symbol at which the runtime looks for the program.
+pub const IMAGE: &str = "sunbeam_image";
+const TOP_LEVEL: &str = "top_level";
 /// nasm has a limit on the length of a symbol.
 const LONGEST_NAME: usize = 200;
 
-pub struct Names<'a> {
-    assembly: &'a Assembly,
-    functions: Vec<String>,
+pub struct Names {
+    /// Empty for a label that has no name yet, or needs none.
+    labels: Table<Label, String>,
     globals: Vec<String>,
-    /// The number that tells each local label and literal from the others.
-    pub numbers: Table<Label, u32>,
+    /// Before registers are allocated, the names of those past the real ones.
+    pub placeholders: Vec<String>,
 }
 
-impl<'a> Names<'a> {
-    pub fn new(assembly: &'a Assembly, source: &Source) -> Names<'a> {
-        let mut functions = distinct("fn_", assembly.functions.iter().map(|code| code.name), source);
-        functions[0] = "top_level".into();
-        let globals = distinct("global_", assembly.globals.iter().copied(), source);
-        Names { assembly, functions, globals, numbers: Table::filled(assembly.labels.len(), 0) }
-    }
+/// A name for an offset from `r15`.
+pub struct ContextWord<'a> {
+    pub name: Cow<'a, str>,
+    pub meaning: &'static str,
+}
 
-    pub fn label(&self, label: Label) -> Cow<'_, str> {
-        match self.assembly.labels[label] {
-            LabelName::Function(id) => self.functions[id.0 as usize].as_str().into(),
-            LabelName::Block(block) => format!(".b{}", block.0).into(),
-            LabelName::Local(purpose) => format!(".{purpose}{}", self.numbers[label]).into(),
-            LabelName::Table(name) => format!("sunbeam_{name}").into(),
-            LabelName::Literal => format!("literal{}", self.numbers[label]).into(),
+impl Names {
+    pub fn new(labels: &Labels, functions: impl Iterator<Item = Span>, globals: &[Span], source: &Source) -> Names {
+        let functions = distinct("fn_", functions, source);
+        let name = |label: &LabelName| match *label {
+            LabelName::Function(id) => functions[id.index()].clone(),
+            LabelName::Table(name) => format!("sunbeam_{name}"),
+            LabelName::Block(_) | LabelName::Local(_) | LabelName::Literal => String::new(),
+        };
+        Names {
+            labels: labels.values().map(name).collect(),
+            globals: distinct("global_", globals.iter().copied(), source),
+            placeholders: Vec::new(),
         }
     }
 
-    pub fn global_at(&self, mem: Mem) -> Option<String> {
-        let index = usize::try_from(program_word_offset(0) - mem.offset).ok()? / WORD;
-        self.globals.get(index).filter(|_| mem.base == Some(CONTEXT)).cloned()
+    pub fn label(&self, label: Label) -> &str {
+        &self.labels[label]
+    }
+
+    pub fn set(&mut self, label: Label, name: String) {
+        self.labels[label] = name;
+    }
+
+    /// `real` names a register of the machine, at the width that is wanted.
+    pub fn register(&self, reg: Reg, real: fn(Reg) -> &'static str) -> &str {
+        reg.index().checked_sub(Reg::COUNT).map_or_else(|| real(reg), |index| &self.placeholders[index])
+    }
+
+    pub fn context_word(&self, mem: Mem) -> Option<ContextWord<'_>> {
+        let (name, meaning) = match mem.offset {
+            offset if mem != Mem::in_context(offset) || offset % WORD as i32 != 0 => return None,
+            HEAP_LIMIT => ("HEAP_LIMIT".into(), "where the free part of the nursery ends"),
+            NURSERY_START => ("NURSERY_START".into(), "where the young objects start"),
+            ..0 => match (program_word_offset(0) - mem.offset) as usize / WORD {
+                index if index < self.globals.len() => {
+                    (self.globals[index].as_str().into(), "a variable of the top level that a function uses")
+                }
+                index => (format!("EXTRA_{}", index - self.globals.len()).into(), "an argument that found no register"),
+            },
+            offset => {
+                let index = (0..OPERAND_COUNT).find(|&index| operand_offset(index) == offset)?;
+                (format!("OPERAND_{index}").into(), "an operand for the next call of the runtime")
+            }
+        };
+        Some(ContextWord { name, meaning })
     }
 }
 
-/// The second of two equal names becomes `name@2`.
+/// The names as an executable's symbols have them, where they need no prefix.
+pub fn function_names(functions: impl Iterator<Item = Span>, source: &Source) -> Vec<String> {
+    distinct("", functions, source)
+}
+
+/// The second of two equal names becomes `name.2`.
 fn distinct(prefix: &str, names: impl Iterator<Item = Span>, source: &Source) -> Vec<String> {
     let mut counts: FxHashMap<&str, u32> = FxHashMap::default();
     let symbol = |span: Span| {
-        let name = source.slice(span);
-        let name = &name[..name.len().min(LONGEST_NAME)];
+        let (prefix, name) = if span.range().is_empty() { ("", TOP_LEVEL) } else { (prefix, shortened(span, source)) };
         match *counts.entry(name).and_modify(|count| *count += 1).or_insert(1) {
             1 => format!("{prefix}{name}"),
-            count => format!("{prefix}{name}@{count}"),
+            count => format!("{prefix}{name}.{count}"),
         }
     };
     names.map(symbol).collect()
 }
 
-pub fn service(service: Service) -> Cow<'static, str> {
-    Cow::Borrowed(match service {
-        Service::Fail => "FAIL",
-        Service::Collect => "COLLECT",
-        Service::Remember => "REMEMBER",
-        Service::NewString => "NEW_STRING",
-        Service::Grow => "GROW",
-        Service::Copy => "COPY",
-        Service::Plus => "PLUS",
-        Service::PlusInPlace => "PLUS_IN_PLACE",
-        Service::Concat => "CONCAT",
-        Service::ConcatInPlace => "CONCAT_IN_PLACE",
-        Service::Slice => "SLICE",
-        Service::Recall => "RECALL",
-        Service::Keep => "KEEP",
-        Service::Library(builtin) => return format!("library_{}", builtin.signature().name).into(),
-    })
+pub fn shortened(name: Span, source: &Source) -> &str {
+    let name = source.slice(name);
+    &name[..name.len().min(LONGEST_NAME)]
+}
+
+pub fn service(service: Service) -> ContextWord<'static> {
+    let (name, meaning) = match service {
+        Service::Fail => ("FAIL", "reports an error, and ends the program"),
+        Service::Collect => ("COLLECT", "collects garbage, and allocates again"),
+        Service::Remember => ("REMEMBER", "notes that the slot at r11 gets a young value"),
+        Service::NewString => ("NEW_STRING", "makes a string whose chars are still to be written"),
+        Service::Grow => ("GROW", "moves a string to where it has more room"),
+        Service::Copy => ("COPY", "copies chars"),
+        Service::Plus => ("PLUS", "`+` on anything but two numbers"),
+        Service::PlusInPlace => ("PLUS_IN_PLACE", "`+` that may reuse its left side"),
+        Service::Concat => ("CONCAT", "joins texts"),
+        Service::ConcatInPlace => ("CONCAT_IN_PLACE", "joins texts, and may reuse the first"),
+        Service::Slice => ("SLICE", "copies a range"),
+        Service::Recall => ("RECALL", "gives a value that an earlier entry kept"),
+        Service::Keep => ("KEEP", "keeps a value for later entries"),
+        Service::Library(builtin) => {
+            let signature = builtin.signature();
+            return ContextWord { name: format!("library_{}", signature.name).into(), meaning: signature.doc };
+        }
+    };
+    ContextWord { name: name.into(), meaning }
 }

@@ -1,0 +1,119 @@
+//! A function: its labels, and its instructions under the lines of the source that they came from.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::holdings::Tracker;
+use super::names::shortened;
+use super::syntax::Nasm;
+use super::{LineId, Printer, Row, RowKind};
+use crate::x64::assembly::{FunctionCode, LabelName};
+use crate::x64::encode::measure;
+use crate::x64::instr::{Instr, Label};
+
+/// How many characters of a source line a comment shows.
+const LONGEST_QUOTATION: usize = 100;
+
+impl Printer<'_> {
+    pub(super) fn function(&mut self, function: usize) {
+        let code = &self.assembly.functions[function];
+        self.name_labels(code);
+        let measured = measure(code, &mut self.positions);
+        let symbol = self.names.label(code.entry).to_owned();
+        self.blank();
+        self.row(RowKind::Other, &format!("global {symbol}:function ({symbol}.end - {symbol})"), "");
+
+        let mut tracker = Tracker::new(code, &self.assembly.labels);
+        let (mut quoted, mut text) = (None, String::new());
+        for (index, line) in code.lines.iter().enumerate() {
+            let id = Some(LineId { function, index });
+            if line.rare && !code.lines[index - 1].rare {
+                self.blank();
+                (self.visit)(Row { line: id, ..Row::new(RowKind::Other, "", "The rare paths.") });
+                quoted = None;
+            }
+            let holdings = tracker.step(line);
+            text.clear();
+            _ = write!(
+                text,
+                "{}",
+                Nasm { instr: line.instr, short: measured.is_short_jump(index), names: &self.names }
+            );
+            match line.instr {
+                Instr::Label(label) if self.names.label(label).is_empty() => {}
+                Instr::Label(label) => {
+                    let is_local = matches!(self.assembly.labels[label], LabelName::Local(_));
+                    let comment = if is_local { String::new() } else { holdings.describe(self.source) };
+                    (self.visit)(Row { line: id, ..Row::new(RowKind::Label, &text, &comment) });
+                }
+                Instr::Align(_) => (self.visit)(Row { line: id, ..Row::new(RowKind::Data, &text, "") }),
+                _ => {
+                    let number = self.source_lines.number_at(self.assembly.places[line.origin.exp].span.start);
+                    let source_line = Some(number);
+                    if quoted.replace(number) != source_line {
+                        let quotation = self.quotation(number);
+                        (self.visit)(Row { line: id, source_line, ..Row::new(RowKind::Source, "", &quotation) });
+                    }
+                    let comment = self.comment(line, &holdings);
+                    let row = Row::new(RowKind::Instruction, &text, &comment);
+                    (self.visit)(Row { line: id, source_line, holdings: Some(&holdings), ..row });
+                }
+            }
+        }
+        let end = LineId { function, index: code.lines.len() };
+        (self.visit)(Row { line: Some(end), ..Row::new(RowKind::Label, ".end:", "") });
+        self.qualify_sites(code, &symbol);
+    }
+
+    /// Names the labels that something refers to. A block keeps the number that it has in the middle form.
+    fn name_labels(&mut self, code: &FunctionCode) {
+        let (mut passed, mut targets) = (FxHashSet::<Label>::default(), FxHashMap::<Label, &str>::default());
+        for line in &code.lines {
+            match line.instr {
+                Instr::Label(label) => _ = passed.insert(label),
+                Instr::Jump(label) | Instr::JumpIf(_, label) => {
+                    targets.insert(label, if passed.contains(&label) { "loop" } else { "b" });
+                }
+                _ => {}
+            }
+        }
+        let mut counts: FxHashMap<&str, u32> = FxHashMap::default();
+        for line in &code.lines {
+            let Instr::Label(label) = line.instr else { continue };
+            let name = match (self.assembly.labels[label], targets.get(&label)) {
+                (LabelName::Block(block), Some(kind)) => match self.assembly.places[line.origin.exp].function {
+                    // A function that has become a part of this one.
+                    inner if inner != code.name && inner.end > 0 => {
+                        format!(".{}.{kind}{}", shortened(inner, self.source), block.0)
+                    }
+                    _ => format!(".{kind}{}", block.0),
+                },
+                (LabelName::Local(purpose @ "site"), _) | (LabelName::Local(purpose), Some(_)) => {
+                    format!(".{purpose}_{}", counts.entry(purpose).and_modify(|count| *count += 1).or_insert(1))
+                }
+                _ => continue,
+            };
+            self.names.set(label, name);
+        }
+    }
+
+    /// The table of sites is outside the function, so it needs their full names.
+    fn qualify_sites(&mut self, code: &FunctionCode, symbol: &str) {
+        for line in &code.lines {
+            if let Instr::Label(label) = line.instr
+                && let LabelName::Local("site") = self.assembly.labels[label]
+            {
+                self.names.set(label, [symbol, self.names.label(label)].concat());
+            }
+        }
+    }
+
+    fn quotation(&self, number: usize) -> String {
+        let text = self.source_lines.text_of(number).trim_start();
+        match text.char_indices().nth(LONGEST_QUOTATION) {
+            Some((cut, _)) => format!("{number}: {}...", &text[..cut]),
+            None => format!("{number}: {text}"),
+        }
+    }
+}
