@@ -8,6 +8,11 @@ use std::{env, fs};
 const IMAGE_ADDRESS: u64 = 0x1000_0000;
 
 fn main() {
+    if let Some(platform) = foreign_platform() {
+        println!("cargo::error=Sunbeam needs x86-64 Linux, and this build is {platform}.");
+        println!("cargo::error=It runs the x86-64 code that it makes. Try WSL, a container or a virtual machine.");
+        return;
+    }
     lalrpop::Configuration::new()
         .use_cargo_dir_conventions()
         .emit_rerun_directives(true)
@@ -17,6 +22,16 @@ fn main() {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     compile_runtime(&out);
     link_runtime(&out);
+}
+
+/// The machine that builds counts as well as the target, since its tools make the runtime.
+fn foreign_platform() -> Option<String> {
+    [("for", "TARGET"), ("on", "HOST")].into_iter().find_map(|(role, variable)| {
+        let triple = env::var(variable).expect("cargo names the target and the host");
+        let suits =
+            triple.starts_with("x86_64-") && (triple.ends_with("-linux-gnu") || triple.ends_with("-linux-musl"));
+        (!suits).then(|| format!("{role} {triple}"))
+    })
 }
 
 /// Compiles `runtime/standalone.rs`, always optimised, to the one object `runtime.o`.
