@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use crate::link::elf;
+use crate::opt::Level;
 use crate::syntax::tree::Checked;
 use crate::syntax::{Diagnostic, Position, Positions, Source, render};
+use crate::x64::{self, assembly::Assembly};
 
 /// A program that has no errors.
 #[derive(Debug)]
@@ -43,7 +46,58 @@ impl Program {
     /// # Ok::<(), sunbeam::Diagnostics>(())
     /// ```
     pub fn warnings(&self) -> Diagnostics {
-        Diagnostics { source: self.source.clone(), list: crate::check::warnings(&self.source, &self.tree) }
+        self.diagnostics(crate::check::warnings(&self.source, &self.tree))
+    }
+
+    /// Compiles the program to the NASM text that `sunbeam asm` prints.
+    ///
+    /// # Errors
+    ///
+    /// Only for a program that is past one of the compiler's limits of size.
+    ///
+    /// ```
+    /// use sunbeam::{Level, Program};
+    ///
+    /// let program = Program::check("double.snek", "def double(n): n + n in double(21)")?;
+    /// assert!(program.assembly(Level::Plain)?.contains("fn_double:"));
+    /// # Ok::<(), sunbeam::Diagnostics>(())
+    /// ```
+    pub fn assembly(&self, level: Level) -> Result<String, Diagnostics> {
+        Ok(x64::nasm::text(&self.compile(level)?, &self.source))
+    }
+
+    /// Compiles the program to the bytes of the stand-alone executable that `sunbeam build` writes.
+    ///
+    /// # Errors
+    ///
+    /// Only for a program that is past one of the compiler's limits of size.
+    ///
+    /// ```
+    /// use std::os::unix::fs::PermissionsExt;
+    /// use std::{fs, process::Command};
+    /// use sunbeam::{Level, Program};
+    ///
+    /// let bytes = Program::check("answer.snek", "6 * 7")?.executable(Level::Optimised)?;
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// let path = folder.path().join("answer");
+    /// fs::write(&path, bytes)?;
+    /// fs::set_permissions(&path, fs::Permissions::from_mode(0o755))?;
+    /// assert_eq!(Command::new(&path).output()?.stdout, b"42\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn executable(&self, level: Level) -> Result<Vec<u8>, Diagnostics> {
+        let assembly = self.compile(level)?;
+        Ok(elf::executable(&assembly, &x64::encode::encode(&assembly), &self.source).pieces().concat())
+    }
+
+    fn compile(&self, level: Level) -> Result<Assembly, Diagnostics> {
+        crate::back_end(&self.source, self.tree.clone(), level, &mut |_, _| {})
+            .map_err(|error| self.diagnostics(vec![error]))
+    }
+
+    fn diagnostics(&self, list: Vec<Diagnostic>) -> Diagnostics {
+        Diagnostics { source: self.source.clone(), list }
     }
 }
 

@@ -1,7 +1,22 @@
 //! Sunbeam compiles a small dynamically typed language to x86-64.
+//!
+//! Most people want the `sunbeam` command. For editors, graders and build tools, [`Program`] does the same work in
+//! memory: it checks a source, and gives its assembly text or an executable.
+//!
+//! ```
+//! use sunbeam::{Level, Program};
+//!
+//! let program = Program::check("hello.snek", r#""Hello, " + "world""#)?;
+//! eprint!("{}", program.warnings());
+//! assert!(program.executable(Level::Optimised)?.starts_with(b"\x7fELF"));
+//! # Ok::<(), sunbeam::Diagnostics>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod api;
 mod check;
+// Public only so that `main.rs` can reach it.
 #[doc(hidden)]
 pub mod cli;
 mod ids;
@@ -16,6 +31,7 @@ mod syntax;
 mod x64;
 
 pub use api::{Diagnostics, Message, Program};
+pub use opt::Level;
 use syntax::{Diagnostic, Source, tree};
 
 /// Parses and checks a program. It fails with the first syntax error, or else with all the other errors.
