@@ -1,9 +1,10 @@
 //! `sunbeam build`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::compile::{Optimisation, compile};
+use super::input::is_standard_stream;
 use super::{Failure, output};
 use crate::link::{elf, nasm};
 use crate::x64;
@@ -13,7 +14,7 @@ pub struct Build {
     /// The program, or `-` for standard input
     file: PathBuf,
     /// The executable [default: FILE without its extension]
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", required_if_eq("file", "-"))]
     output: Option<PathBuf>,
     /// Go by way of the assembly text, nasm and the system's linker
     #[arg(long)]
@@ -25,16 +26,21 @@ pub struct Build {
 impl Build {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let (source, assembly) = compile(&self.file, self.optimisation)?;
-        let bytes = if self.nasm {
+        let path = self.output.unwrap_or_else(|| default_output(&self.file));
+        let write = |pieces: &[&[u8]]| output::write_pieces(&path, pieces, output::Kind::Executable, Some(&self.file));
+        if self.nasm {
             // SAFETY: this command has only one thread.
-            unsafe { nasm::executable(&x64::nasm::text(&assembly, &source)) }.map_err(explain)?
+            write(&[&unsafe { nasm::executable(&x64::nasm::text(&assembly, &source)) }.map_err(explain)?])?;
         } else {
-            elf::executable(&assembly, &x64::encode::encode(&assembly), &source).pieces().concat()
-        };
-        let path = self.output.unwrap_or_else(|| self.file.with_extension(""));
-        output::write(&path, &bytes, output::Kind::Executable, &self.file)?;
+            write(&elf::executable(&assembly, &x64::encode::encode(&assembly), &source).pieces())?;
+        }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn default_output(file: &Path) -> PathBuf {
+    let path = file.with_extension("");
+    if is_standard_stream(&path) { Path::new(".").join(path) } else { path }
 }
 
 fn explain(error: nasm::Error) -> Failure {

@@ -35,6 +35,10 @@ impl Failure {
         Failure::new(format!("cannot {verb} `{}`: {}", shown(path), reason(error)))
     }
 
+    pub fn title(&self) -> &str {
+        if let Failure::Message { title, .. } = self { title } else { "the program has errors" }
+    }
+
     pub fn report(self) -> ExitCode {
         if let Failure::Message { title, hint } = self {
             let hint = hint.map(|hint| format!("  = {STRONG}help{STRONG:#}: {hint}\n")).unwrap_or_default();

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::failure::shown;
 use super::{Failure, report};
 use crate::syntax::tree::Checked;
 use crate::syntax::{Source, limits};
@@ -57,7 +58,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Failure> {
         match error.kind() {
             io::ErrorKind::IsADirectory => failure.hint("name one program in it; `sunbeam test` takes a folder"),
             io::ErrorKind::NotFound if with_extension.is_file() => {
-                failure.hint(format!("did you mean `{}`?", with_extension.display()))
+                failure.hint(format!("did you mean `{}`?", shown(&with_extension)))
             }
             _ => failure,
         }

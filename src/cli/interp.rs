@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::Failure;
 use super::input::{self, Invocation};
 use crate::interp::{self, Stop, World};
+use crate::runtime::{self, limits::Limits};
 use crate::syntax::Source;
 
 #[derive(clap::Args)]
@@ -18,7 +19,10 @@ pub struct Interp {
 impl Interp {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let (source, program) = input::load(self.invocation.file())?;
-        let (heap_limit, stack_limit) = (limit("SUNBEAM_HEAP", 4 << 30)?, limit("SUNBEAM_STACK", 1 << 30)?);
+        let limits = match Limits::from_environment(0) {
+            Ok(limits) => limits,
+            Err(bad_setting) => return Ok(runtime::report::report(&bad_setting).into()),
+        };
         // Standard output is buffered by line already, which is what a terminal wants.
         let stdout = io::stdout().lock();
         let buffer_size = if stdout.is_terminal() { 0 } else { 64 << 10 };
@@ -26,19 +30,11 @@ impl Interp {
             arguments: self.invocation.arguments().iter().map(|argument| argument.as_bytes().to_vec()).collect(),
             input: &mut io::stdin().lock(),
             output: &mut BufWriter::with_capacity(buffer_size, stdout),
-            heap_limit,
-            stack_limit,
+            heap_limit: limits.heap,
+            stack_limit: limits.stack,
         };
         interp::run(&program, world).map_or_else(|stop| report(stop, &source), |()| Ok(ExitCode::SUCCESS))
     }
-}
-
-fn limit(name: &str, default: usize) -> Result<usize, Failure> {
-    let Ok(text) = std::env::var(name) else { return Ok(default) };
-    let size = [('K', 10), ('M', 20), ('G', 30)]
-        .into_iter()
-        .find_map(|(unit, shift)| text.strip_suffix(unit)?.parse::<usize>().ok()?.checked_mul(1 << shift));
-    size.ok_or_else(|| Failure::new(format!("{name} must be a size such as 64M, but it is {text:?}")))
 }
 
 fn report(stop: Stop, source: &Source) -> Result<ExitCode, Failure> {

@@ -4,14 +4,18 @@ mod asm;
 mod build;
 mod check;
 mod compile;
+mod completions;
 mod failure;
+mod help;
 mod input;
 mod interp;
+mod make_rules;
 mod output;
 mod repl;
 mod report;
 mod run;
 mod style;
+mod test;
 
 use std::process::ExitCode;
 
@@ -22,38 +26,59 @@ use failure::Failure;
 
 /// Compiles Sunbeam programs to x86-64
 #[derive(Parser)]
-#[command(name = "sunbeam", version)]
+#[command(name = "sunbeam", version, styles = style::HELP, after_help = help::SUNBEAM)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 }
 
+// Deferring spares each start the work of describing the other commands' options.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Compile a program to machine code in memory, and run it
+    #[command(after_help = help::RUN)]
     Run(run::Run),
     /// Write a stand-alone executable
+    #[command(after_help = help::BUILD)]
     Build(build::Build),
     /// Print the NASM assembly
+    #[command(after_help = help::ASM)]
     Asm(asm::Asm),
     /// Report errors and warnings, and run nothing
+    #[command(after_help = help::CHECK)]
     Check(check::Check),
     /// Run a program by the reference interpreter
+    #[command(after_help = help::INTERP)]
     Interp(interp::Interp),
     /// Compile and run entries one by one, as they are typed
+    #[command(after_help = help::REPL)]
     Repl(repl::Repl),
+    /// Run programs, and compare what they do with what is expected
+    #[command(after_help = help::TEST)]
+    Test(test::Test),
+    /// Print make's rules for `x.s` and `x.run`
+    #[command(after_help = help::MAKE_RULES)]
+    MakeRules(make_rules::MakeRules),
+    /// Print a script that completes commands in a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions(completions::Completions),
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     crate::stack::report_refusals();
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::try_parse().unwrap_or_else(|misuse| help::with_tip(misuse).exit());
+    let outcome = match arguments.command {
         Command::Run(command) => command.execute(),
         Command::Build(command) => command.execute(),
         Command::Asm(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Interp(command) => command.execute(),
         Command::Repl(command) => command.execute(),
+        Command::Test(command) => command.execute(),
+        Command::MakeRules(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
     };
     outcome.unwrap_or_else(Failure::report)
 }

@@ -1,11 +1,14 @@
 //! Writing what a command makes, so that nothing is lost: a reader sees the old file or the new one, never a part.
 
 use std::fs::{self, File, Metadata, Permissions};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+
+use anstream::adapter::strip_str;
+use anstream::{AutoStream, ColorChoice};
 
 use super::Failure;
 use super::failure::{reason, shown};
@@ -19,31 +22,55 @@ pub enum Kind {
 
 /// Writes what was made from the file `source` to `path`, or to standard output for `-`. It never replaces a source.
 pub fn write(path: &Path, bytes: &[u8], kind: Kind, source: &Path) -> Result<(), Failure> {
-    if !is_standard_stream(path)
-        && let Ok(old) = fs::metadata(path)
-        && old.is_file()
-    {
-        let source = if is_standard_stream(source) { metadata_of(io::stdin()) } else { fs::metadata(source) };
-        let is_snek = |path: &Path| path.extension().is_some_and(|extension| extension == "snek");
-        if is_same_file(&old, source) || is_snek(path) || is_snek(&follow_links(path)) {
-            let title = format!("the output would overwrite the source file `{}`", shown(path));
-            return Err(Failure::with_hint(title, "choose another name with `-o`"));
-        }
-    }
-    save(path, bytes, kind)
+    write_pieces(path, &[bytes], kind, Some(source))
 }
 
-/// Writes to `path` whatever it holds now, or to standard output for `-`.
+/// The same, for what was not made from one source.
 pub fn save(path: &Path, bytes: &[u8], kind: Kind) -> Result<(), Failure> {
+    write_pieces(path, &[bytes], kind, None)
+}
+
+/// The same, for content that would take a copy to bring together.
+pub fn write_pieces(path: &Path, pieces: &[&[u8]], kind: Kind, source: Option<&Path>) -> Result<(), Failure> {
+    let print_all = || match kind {
+        Kind::Executable if io::stdout().is_terminal() => {
+            Err(Failure::with_hint("an executable would garble the terminal", "name a file with `-o`, or use a pipe"))
+        }
+        _ => pieces.iter().try_for_each(|piece| print(piece)),
+    };
+    if is_standard_stream(path) {
+        return print_all();
+    }
     let written = match fs::metadata(path) {
-        _ if is_standard_stream(path) => return print(bytes),
+        Ok(old) if old.is_file() && is_source(path, &old, source) => {
+            let title = format!("the output would overwrite the source file `{}`", shown(path));
+            let hint = if source.is_some() { "choose another name with `-o`" } else { "choose another name" };
+            return Err(Failure::with_hint(title, hint));
+        }
         // `/dev/stdout` may lead to a regular file, to which the shell is appending.
-        Ok(old) if is_same_file(&old, metadata_of(io::stdout())) && path.is_symlink() => return print(bytes),
+        Ok(old) if path.is_symlink() && is_same_file(&old, metadata_of(io::stdout())) => return print_all(),
         // A device or a pipe is written to. To replace `/dev/null` would break the machine.
-        Ok(old) if !old.is_file() => fs::write(path, bytes),
-        _ => replace(&follow_links(path), bytes, kind),
+        Ok(old) if !old.is_file() => File::create(path).and_then(|file| write_all(&file, pieces)),
+        // A loop of links must not be broken by replacing one.
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        _ => replace(&follow_links(path), pieces, kind),
     };
     written.map_err(|error| Failure::io("write", path, &error))
+}
+
+/// Whether `path` is the file `source` under any name, or is some other program.
+fn is_source(path: &Path, metadata: &Metadata, source: Option<&Path>) -> bool {
+    let source = source.map(|it| if is_standard_stream(it) { metadata_of(io::stdin()) } else { fs::metadata(it) });
+    let is_snek = |path: &Path| path.extension().is_some_and(|extension| extension == "snek");
+    source.is_some_and(|source| is_same_file(metadata, source)) || is_snek(path) || is_snek(&follow_links(path))
+}
+
+/// Writes text to standard output, without its colours where they are not wanted.
+pub fn print_styled(text: &str) -> Result<(), Failure> {
+    match AutoStream::choice(&io::stdout()) {
+        ColorChoice::Never => print(strip_str(text).to_string().as_bytes()),
+        _ => print(text.as_bytes()),
+    }
 }
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no failure.
@@ -58,18 +85,25 @@ pub fn print(bytes: &[u8]) -> Result<(), Failure> {
 }
 
 /// Renames a finished file over `path`. The temporary name is random, so that commands can run side by side.
-fn replace(path: &Path, bytes: &[u8], kind: Kind) -> io::Result<()> {
+fn replace(path: &Path, pieces: &[&[u8]], kind: Kind) -> io::Result<()> {
     let permissions = Permissions::from_mode(match kind {
         Kind::Text => 0o666,
         Kind::Executable => 0o777,
     });
     let folder = path.parent().unwrap_or(Path::new("."));
+    // A write past `ulimit -f` then fails, and does not end the process.
+    // SAFETY: ignoring a signal breaks no invariant.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     without_interruption(|| {
-        let mut file = tempfile::Builder::new().prefix(".sunbeam-").permissions(permissions).tempfile_in(folder)?;
-        file.write_all(bytes)?;
+        let file = tempfile::Builder::new().prefix(".sunbeam-").permissions(permissions).tempfile_in(folder)?;
+        write_all(file.as_file(), pieces)?;
         // Linux will not run a file that is open for writing, so it is closed before it gets its name.
         Ok(file.into_temp_path().persist(path)?)
     })
+}
+
+fn write_all(mut file: &File, pieces: &[&[u8]]) -> io::Result<()> {
+    pieces.iter().try_for_each(|piece| file.write_all(piece))
 }
 
 /// Holds signals back, so that Ctrl-C cannot strand a temporary file.

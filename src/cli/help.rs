@@ -1,0 +1,82 @@
+//! The examples that end each `--help` page, and the tip for a command line that names no command.
+
+use std::path::Path;
+
+use clap::error::{ContextKind, ContextValue};
+
+use super::failure::shown;
+
+pub const SUNBEAM: &str = "\
+Examples:
+  sunbeam run hello.snek            Run a program
+  echo '6 * 7' | sunbeam run -      Run an expression
+  sunbeam build hello.snek          Write the executable `hello`
+  sunbeam asm -O0 hello.snek        Read its assembly
+  sunbeam test tests/               Run a folder of tests
+
+`sunbeam COMMAND --help` has the options and examples of one command.";
+
+pub const RUN: &str = "\
+Examples:
+  sunbeam run grep.snek -n word < notes.txt    `-n` and `word` go to the program
+  sunbeam run -O0 hello.snek                   Sunbeam's own options go before FILE
+  SUNBEAM_HEAP=64M sunbeam run life.snek       Limit the heap; SUNBEAM_STACK limits calls";
+
+pub const BUILD: &str = "\
+Examples:
+  sunbeam build hello.snek                Write `hello`, which runs without Sunbeam
+  sunbeam build hello.snek -o bin/hi      Choose its name
+  sunbeam build --nasm hello.snek         Go by way of the real assembler";
+
+pub const ASM: &str = "\
+Examples:
+  sunbeam asm hello.snek                  Print the optimised code
+  sunbeam asm -O0 hello.snek -o hello.s   Save code that follows the source";
+
+pub const CHECK: &str = "\
+Examples:
+  sunbeam check hello.snek                Exit with 1 if there is an error
+  sunbeam check --format json - < draft   For an editor";
+
+pub const INTERP: &str = "\
+Examples:
+  sunbeam interp hello.snek               It must do just what `sunbeam run` does";
+
+pub const REPL: &str = "\
+Examples:
+  sunbeam repl                            Then type `:help`";
+
+pub const TEST: &str = "\
+Each `x.snek` reads `x.in`, if there is one. It must print `x.out` and exit with 0. If there is
+an `x.err`, it must exit with 1, and its standard error must contain each line of that file.
+
+Examples:
+  sunbeam test tests/                     Run every test under a folder
+  sunbeam test tests/ --filter string     Run some of them
+  sunbeam test tests/new.snek --bless     Record `tests/new.out`
+  sunbeam test tests/ --route build --junit report.xml";
+
+pub const MAKE_RULES: &str = "\
+Examples:
+  End a Makefile with these lines, and then `make DIR/x.s` and `make DIR/x.run` work:
+
+  include sunbeam.mk
+  sunbeam.mk: ; sunbeam make-rules -o $@";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  source <(sunbeam completions bash)      In ~/.bashrc
+  source <(sunbeam completions zsh)       In ~/.zshrc, after compinit
+  sunbeam completions fish > ~/.config/fish/completions/sunbeam.fish";
+
+/// People who know other compilers type `sunbeam x.snek`.
+pub fn with_tip(mut misuse: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = misuse.get(ContextKind::InvalidSubcommand)
+        && (word.ends_with(".snek") || Path::new(word).is_file())
+    {
+        let tip = format!("to run this program, use 'sunbeam run {}'", shown(word.as_ref()));
+        misuse.remove(ContextKind::SuggestedSubcommand);
+        misuse.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    misuse
+}
