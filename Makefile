@@ -1,0 +1,50 @@
+# make              the compiler, as target/release/sunbeam
+# make test         every test; it ends by naming any that it left out for want of a tool
+# make lint         rustfmt, clippy, rustdoc and shellcheck
+# make fuzz         libFuzzer on the front end, for FUZZ_SECONDS
+# make DIR/x.s      the assembly of DIR/x.snek
+# make DIR/x.run    its executable
+
+CARGO_TARGET_DIR ?= target
+FUZZ_SECONDS ?= 900
+
+compiler := $(CARGO_TARGET_DIR)/release/sunbeam
+left_out := $(abspath $(CARGO_TARGET_DIR))/left-out.txt
+corpus := $(CARGO_TARGET_DIR)/fuzz/corpus
+
+.PHONY: all test lint fuzz
+
+all: $(compiler)
+
+# Cargo leaves the file's date alone when it finds nothing to do.
+$(compiler): Cargo.toml Cargo.lock build.rs sunbeam.mk $(shell find src runtime -type f)
+	cargo build --release
+	@touch $@
+
+test:
+	@mkdir -p '$(CARGO_TARGET_DIR)' && : > '$(left_out)'
+	SUNBEAM_LEFT_OUT='$(left_out)' cargo test --locked --no-fail-fast
+	@sort -u '$(left_out)'
+
+lint:
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib
+	git grep -zlE '^#!.*[/ ](ba)?sh$$' -- ':!*.md' ':!*.rs' | xargs -0 shellcheck
+
+# Stable Rust has the coverage that libFuzzer needs. Naming the target keeps these flags from build scripts.
+coverage := level=4 inline-8bit-counters pc-table trace-compares
+fuzz: export RUSTFLAGS = -Cpasses=sancov-module $(coverage:%=-Cllvm-args=-sanitizer-coverage-%) -Cdebug-assertions
+fuzz: export CARGO_PROFILE_RELEASE_LTO = false
+fuzz:
+	mkdir -p $(corpus)
+	find . -name '*.snek' -not -path './target/*' -exec cp -f --target-directory=$(corpus) {} +
+	cargo run --release --target x86_64-unknown-linux-gnu --package sunbeam-fuzz --example front_end -- $(corpus) \
+	    -dict=fuzz/tokens.dict -max_len=2048 -timeout=10 -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(dir $(corpus))
+
+# Unless another compiler is named, as in `make SUNBEAM=sunbeam x.run`, the rules use this one and keep it up to date.
+ifndef SUNBEAM
+SUNBEAM := $(compiler)
+SUNBEAM_FILE := $(compiler)
+endif
+include sunbeam.mk
