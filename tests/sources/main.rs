@@ -6,3 +6,4 @@ mod encodings;
 mod grammar;
 mod limits;
 mod mangled;
+mod scale;

@@ -1,0 +1,225 @@
+//! `sunbeam test`
+
+use std::os::unix::fs::symlink;
+
+use snapbox::cmd::OutputAssert;
+use snapbox::{IntoData, assert_data_eq, file, str};
+
+use crate::common::Folder;
+use crate::common::routes::Route;
+use crate::{shell, stdout_of};
+
+const ENDLESS: &str = "def spin(): spin() in spin()";
+
+fn test(folder: &Folder, arguments: &[&str]) -> OutputAssert {
+    folder.sunbeam(&["test"]).args(arguments).assert()
+}
+
+fn passing() -> Folder {
+    Folder::with(&[
+        ("echo.snek", "upper(read_line())"),
+        ("echo.in", "hi\n"),
+        ("echo.out", "HI\n"),
+        ("no_input.snek", "read_line()"),
+        ("no_input.out", "false\n"),
+        ("errors/at_run_time.snek", "print(1); 1 + true"),
+        ("errors/at_run_time.out", "1\n"),
+        ("errors/at_run_time.err", "at_run_time.snek:1:11\n\narithmetic expected a number"),
+        ("errors/at_compile_time.snek", "y"),
+        ("errors/at_compile_time.err", "Unbound variable y\n"),
+        (".hidden/x.snek", "0"),
+        ("notes.txt", "not a test"),
+    ])
+}
+
+#[test]
+fn every_route_passes_what_is_right() {
+    let folder = passing();
+    let names = folder.names();
+    for options in [&[][..], &["-O0"], &["--route", "build"], &["--route", "interp", "-O0"]] {
+        test(&folder, &[&["."], options].concat()).success().stdout_eq("4 passed, 0 failed\n").stderr_eq("");
+    }
+    assert_eq!(folder.names(), names);
+}
+
+#[test]
+fn so_does_the_route_through_nasm() {
+    if Route::BuildWithNasm.is_available() {
+        test(&passing(), &[".", "--route", "nasm"]).success().stdout_eq("4 passed, 0 failed\n");
+    }
+}
+
+#[test]
+fn a_route_that_cannot_work_is_no_expected_error() {
+    let folder = Folder::with(&[("x.snek", "1"), ("x.err", "")]);
+    let ran = folder.sunbeam(&["test", ".", "--route", "nasm"]).env("PATH", folder.path("")).assert();
+    ran.code(1).stdout_eq("").stderr_eq("error: `--nasm` needs nasm[..]\n...\n[..]no test was tried\n");
+    folder.sunbeam(&["test", "."]).env("SUNBEAM_HEAP", "lots").assert().code(1).stdout_eq("");
+}
+
+#[test]
+fn each_failure_says_what_is_wrong() {
+    let count = "def count(i, n): if i == n: n else: print(i); count(i + 1, n) in count(1, N)";
+    let numbers: String = (1..=5000).filter(|&n| n != 4000).map(|n| format!("{n}\n")).collect();
+    let folder = Folder::with(&[
+        ("a_late_line.snek", &count.replace('N', "5000")),
+        ("a_late_line.out", &numbers.replace("\n4020\n", "\n4020!\n")),
+        ("a_long_line.snek", r#"repeat("é", 500) + "x" + repeat("é", 500)"#),
+        ("a_long_line.out", &format!("{0}y{0}\n", "é".repeat(500))),
+        ("far_too_much.snek", &count.replace('N', "100000")),
+        ("far_too_much.out", "1\n"),
+        ("invisible.snek", r#"print("a "); print("\x1b[2J\t\xff"); "c""#),
+        ("invisible.out", "a\nb\nc"),
+        ("no_error.snek", "1"),
+        ("no_error.err", "overflow\n"),
+        ("no_expectation.snek", "1"),
+        ("other_error.snek", "fail(\"one\")"),
+        ("other_error.err", "one\ntwo\n"),
+        ("right_error_wrong_output.snek", "fail(print(1))"),
+        ("right_error_wrong_output.err", ""),
+        ("right_error_wrong_output.out", ""),
+        ("status.snek", "exit(3)"),
+        ("status.out", ""),
+        ("unexpected_error.snek", "y"),
+        ("unexpected_error.out", "1\n"),
+        ("unreadable.snek", "1"),
+        ("unreadable.out/x", ""),
+    ]);
+    symlink("nowhere", folder.path("vanished.snek")).unwrap();
+    folder.write("vanished.err", "");
+    test(&folder, &[".", "--route", "interp", "-j", "4"]).code(1).stdout_eq(file!["failures.txt"].raw());
+}
+
+#[test]
+fn an_endless_program_is_stopped() {
+    let folder = Folder::with(&[("x.snek", ENDLESS), ("x.out", "")]);
+    for route in ["run", "build", "interp"] {
+        let ran = test(&folder, &["x.snek", "--timeout", "0.2", "--bless", "--route", route]);
+        ran.code(1)
+            .stdout_eq("FAIL x.snek\n  timed out after 0.2 s; `--timeout` sets the limit\n\n0 passed, 1 failed\n");
+    }
+}
+
+#[test]
+fn endless_output_is_stopped() {
+    let program = r#"let s = repeat("x", 1000000) in def more(): print(s); more() in more()"#;
+    let folder = Folder::with(&[("x.snek", program), ("x.out", "")]);
+    test(&folder, &[".", "--timeout", "600"]).code(1).stdout_eq("...\n  stopped after 256 MiB of output\n...");
+}
+
+/// The first test cannot end until the second has started, since each opens one end of a pipe by the script's hand.
+#[test]
+fn programs_run_side_by_side() {
+    let folder =
+        Folder::with(&[("a.snek", "read_line()"), ("a.out", "1\n"), ("b.snek", "read_line()"), ("b.out", "2\n")]);
+    let script = "mkfifo a.in b.in; (echo 2 > b.in; echo 1 > a.in) > /dev/null 2>&1 & timeout 60 sunbeam test -j 2 .";
+    assert_eq!(stdout_of(shell(&folder, script)), "2 passed, 0 failed\n");
+}
+
+#[test]
+fn finding_nothing_is_no_pass() {
+    let folder = passing();
+    folder.write("empty/notes.txt", "");
+    test(&folder, &["empty"]).code(1).stdout_eq("0 passed, 0 failed\n").stderr_eq("error: no tests found\n...");
+    test(&folder, &[".", "--filter", "zebra"]).code(1).stderr_eq("...\n[..]the filter matches none of the 4 found\n");
+    test(&folder, &[".", "typo"]).code(1).stderr_eq("error: cannot read `typo`: no such file or folder\n");
+}
+
+#[test]
+fn each_program_is_chosen_once() {
+    let folder = passing();
+    symlink("..", folder.path("errors/up")).unwrap();
+    symlink("nowhere", folder.path(".#echo.snek")).unwrap();
+    test(&folder, &[".", "errors", "echo.snek", "echo.out"]).success().stdout_eq("4 passed, 0 failed\n");
+    test(&folder, &[".", "--filter", "errors/at_"]).success().stdout_eq("2 passed, 0 failed\n");
+}
+
+#[test]
+fn expectations_may_be_saved_by_any_editor() {
+    let savers: [fn(&str) -> Vec<u8>; 4] = [
+        |text| text.replace('\n', "\r\n").into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
+    let folder = Folder::with(&[("raw.snek", r#""\xef\xbb\xbfa\r""#), ("raw.out", "\u{feff}a\r\n")]);
+    for (index, save) in savers.iter().enumerate() {
+        folder.write(format!("{index}.snek"), "print(\"é\"); print(2); fail(\"né\")");
+        folder.write(format!("{index}.out"), save("é\n2\n"));
+        folder.write(format!("{index}.err"), save("né\nerror\n"));
+    }
+    test(&folder, &["."]).success().stdout_eq("5 passed, 0 failed\n");
+}
+
+#[test]
+fn blessing_records_only_what_changed() {
+    let folder = Folder::with(&[
+        ("error.snek", "fail(\"new\")"),
+        ("exit.snek", "exit(3)"),
+        ("mended.snek", "2"),
+        ("mended.err", "overflow\n"),
+        ("new.snek", r#""a\r""#),
+        ("same.snek", "3"),
+        ("same.out", "3\r\n"),
+        ("same_error.snek", "print(4); 1 / 0"),
+        ("same_error.out", "5\n"),
+        ("same_error.err", "zero\n"),
+    ]);
+    test(&folder, &[".", "--bless"]).code(1).stdout_eq(str![[r#"
+blessed ./error.snek, as an error
+FAIL ./exit.snek
+  exit status 3 cannot be blessed: a test ends with 0 or 1
+
+blessed ./mended.snek
+blessed ./new.snek
+blessed ./same_error.snek, as an error
+5 passed, 1 failed
+
+"#]]);
+    let names = folder.names().into_iter().filter(|name| !name.ends_with(".snek"));
+    let recorded: String = names.map(|name| format!("{name} {:?}\n", folder.read(&name))).collect();
+    assert_data_eq!(
+        recorded,
+        str![[r#"
+error.err "error: new\n"
+mended.out "2\n"
+new.out "a\r\n"
+same.out "3\r\n"
+same_error.err "zero\n"
+same_error.out "4\n"
+
+"#]]
+        .raw()
+    );
+    test(&folder, &["."]).code(1).stdout_eq("FAIL ./exit.snek\n...\n5 passed, 1 failed\n");
+}
+
+#[test]
+fn the_junit_report_is_well_formed() {
+    let folder = Folder::with(&[
+        ("t/<a&\"b>.snek", r#""]]>\0""#),
+        ("t/<a&\"b>.out", "\n"),
+        ("t/c.snek", "1"),
+        ("t/c.out", "1\n"),
+    ]);
+    test(&folder, &["t", "--junit", "report.xml"]).code(1);
+    assert_data_eq!(
+        folder.read("report.xml"),
+        str![[r#"
+<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="sunbeam" tests="2" failures="1" time="[..]">
+  <testsuite name="sunbeam" tests="2" failures="1" time="[..]">
+    <testcase classname="t" name="t/&lt;a&amp;&quot;b&gt;.snek" time="[..]">
+      <failure message="stdout differs from `&lt;a&amp;&quot;b&gt;.out`">stdout differs from `&lt;a&amp;&quot;b&gt;.out`
+- expected  + actual
+-   1 │ 
++   1 │ ]]&gt;[..]0
+</failure>
+    </testcase>
+    <testcase classname="t" name="t/c.snek" time="[..]"/>
+  </testsuite>
+</testsuites>
+
+"#]]
+    );
+}

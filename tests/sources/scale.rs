@@ -1,0 +1,91 @@
+//! Long, wide and deep programs go through the whole compiler and run, in 2 GB of address space.
+//!
+//! Each depends on `length(args())`, which is 0, so that the optimiser cannot fold it away.
+
+use std::process::Command;
+
+use crate::common::{Folder, SUNBEAM};
+
+const LONG: usize = 100_000;
+const DEEP: usize = 10_000;
+
+#[track_caller]
+fn gives(program: &str, value: usize) {
+    let folder = Folder::with(&[("x.snek", &format!("let zero = length(args()) in\n{program}"))]);
+    for level in ["-O0", "-O1"] {
+        let script = "ulimit -v 2000000; exec \"$0\" run $1 \"$2\"";
+        let ran = Command::new("sh").args(["-c", script, SUNBEAM, level]).arg(folder.path("x.snek")).output().unwrap();
+        let stderr = String::from_utf8_lossy(&ran.stderr);
+        assert_eq!(String::from_utf8_lossy(&ran.stdout), format!("{value}\n"), "{level}: {}: {stderr}", ran.status);
+    }
+}
+
+fn numbered(count: usize, piece: impl Fn(usize) -> String) -> String {
+    (0..count).map(piece).collect()
+}
+
+fn nested(open: &str, innermost: &str, close: &str) -> String {
+    format!("{}{innermost}{}", open.repeat(DEEP), close.repeat(DEEP))
+}
+
+#[test]
+fn chained_lets() {
+    gives(&format!("let n = zero in {}n", "let n = n + 2 in\n".repeat(LONG)), 2 * LONG);
+}
+
+#[test]
+fn statements() {
+    gives(&format!("let box = [zero] in {}box[0]", "box[zero] := box[0] + 1;\n".repeat(LONG)), LONG);
+}
+
+#[test]
+fn else_if_arms() {
+    let arms = numbered(LONG, |arm| format!("if n == {arm}: {} else:\n", arm + 7));
+    gives(&format!("let n = zero + {} in {arms}0", LONG - 1), LONG + 6);
+}
+
+#[test]
+fn terms() {
+    gives(&format!("let one = zero + 1 in zero{}", " + one".repeat(LONG)), LONG);
+    gives(&format!("length(to_string(zero){})", " + 'x'".repeat(LONG)), LONG + 1);
+}
+
+#[test]
+fn functions() {
+    let functions = numbered(20_000, |n| format!("def f{}(n): 1 + f{n}(n) in\n", n + 1));
+    gives(&format!("def f0(n): n in {functions}f20000(zero)"), 20_000);
+}
+
+#[test]
+fn functions_that_all_see_each_other() {
+    let functions = numbered(20_000, |n| format!("def f{n}(n): if n < 0: f0(0) else: 1 + f{}(n) and\n", n + 1));
+    gives(&format!("{functions}def f20000(n): n in f0(zero)"), 20_000);
+}
+
+#[test]
+fn an_array_literal() {
+    gives(&format!("[{}][zero + 54321]", numbered(LONG, |n| format!("zero + {n}, "))), 54_321);
+}
+
+#[test]
+fn a_string_literal() {
+    gives(&format!("find(\"{}!\", chr(zero + 33))", "sunbeams, ".repeat(1_000_000)), 10_000_000);
+}
+
+#[test]
+fn nested_operands() {
+    gives(&nested("(zero + 1) + (", "zero", ")"), DEEP);
+    gives(&format!("def next(n): n + 1 in {}", nested("next(", "zero", ")")), DEEP);
+    gives(&format!("{}{}", nested("[", "zero + 5", "]"), "[0]".repeat(DEEP)), 5);
+}
+
+#[test]
+fn nested_conditions() {
+    gives(&nested("if length(args()) == zero: ", "5", " else: 0"), 5);
+}
+
+#[test]
+fn nested_definitions() {
+    gives(&nested("let n = ", "zero", " in n + 1"), DEEP);
+    gives(&nested("def f(n): ", "n", " in f(zero) + 1"), DEEP);
+}
