@@ -8,7 +8,7 @@ use super::Failure;
 use super::input::{self, Invocation};
 use crate::interp::{self, Stop, World};
 use crate::runtime::{self, limits::Limits};
-use crate::syntax::Source;
+use crate::syntax::{Position, Source};
 
 #[derive(clap::Args)]
 pub struct Interp {
@@ -44,8 +44,10 @@ fn report(stop: Stop, source: &Source) -> Result<ExitCode, Failure> {
         Stop::StackOverflow => Err(Failure::with_hint("stack overflow", "raise the limit, as in SUNBEAM_STACK=2G")),
         // The message of `fail` may hold any bytes.
         Stop::Error { message, place } => {
-            let place = place.map(|span| source.position(span.start));
-            let place = place.map_or(String::new(), |at| format!(" --> {}:{}:{}\n", source.name, at.line, at.column));
+            let place = place.map_or(String::new(), |span| {
+                let Position { line, column } = source.position(span.start);
+                format!(" --> {}:{line}:{column}\n", source.shown_name())
+            });
             _ = io::stderr().write_all(&[b"error: ", &message[..], b"\n", place.as_bytes()].concat());
             Err(Failure::Reported)
         }

@@ -27,10 +27,12 @@ mod thread;
 
 use crate::ir::{self, Program};
 
+/// How hard the compiler works.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     /// `-O0`: the code follows the source.
     Plain,
+    /// The default.
     Optimised,
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::printable;
+
 /// A program's text after decoding: UTF-8 with no byte-order mark, and only LF between lines.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -11,6 +13,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// The name with nothing in it that a terminal would obey.
+    pub fn shown_name(&self) -> String {
+        self.name.chars().map(printable).collect()
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }

@@ -126,7 +126,7 @@ impl<'program> Tables<'program> {
             sites: add("sites", Content::Records(<Site>::FIELD_NAMES, self.sites)),
             origins: add("origins", Content::Records(<image::Origin>::FIELD_NAMES, origins)),
             root_ranges: add("root_ranges", Content::Records(<RootRange>::FIELD_NAMES, root_ranges)),
-            file_name: add("file_name", Content::Bytes(source.name.clone().into_bytes())),
+            file_name: add("file_name", Content::Bytes(source.shown_name().into_bytes())),
             source: add("source", Content::Bytes(source.text.clone().into_bytes())),
             // A copy of the last literal may read this far.
             source_end: add("padding", Content::Bytes(vec![0; COPY_BLOCK])),

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 
 use super::excerpt::{Excerpt, excerpts};
-use crate::syntax::{Diagnostic, Position, Positions, Severity, Source, printable};
+use crate::syntax::{Diagnostic, Position, Positions, Severity, Source};
 
 /// So many diagnostics are shown with their source. Later ones get a line each.
 const IN_FULL: usize = 25;
@@ -16,7 +16,7 @@ const LISTED: usize = 200;
 pub fn text(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String {
     let Some(first) = diagnostics.first() else { return String::new() };
     let positions = Positions::new(&source.text);
-    let name: String = source.name.chars().map(printable).collect();
+    let name = source.shown_name();
     // The excerpts are cut already, so the renderer must not cut them again.
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() }.term_width(1000);
 
