@@ -1,6 +1,7 @@
 # make              the compiler, as target/release/sunbeam
 # make test         every test; it ends by naming any that it left out for want of a tool
 # make lint         rustfmt, clippy, rustdoc and shellcheck
+# make bench        every benchmark, beside C and four other languages; see benches/README.md
 # make fuzz         libFuzzer on the front end, for FUZZ_SECONDS
 # make DIR/x.s      the assembly of DIR/x.snek
 # make DIR/x.run    its executable
@@ -12,7 +13,7 @@ compiler := $(CARGO_TARGET_DIR)/release/sunbeam
 left_out := $(abspath $(CARGO_TARGET_DIR))/left-out.txt
 corpus := $(CARGO_TARGET_DIR)/fuzz/corpus
 
-.PHONY: all test lint fuzz
+.PHONY: all test lint bench fuzz
 
 all: $(compiler)
 
@@ -31,6 +32,9 @@ lint:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib
 	git grep -zlE '^#!.*[/ ](ba)?sh$$' -- ':!*.md' ':!*.rs' | xargs -0 shellcheck
+
+bench:
+	cargo bench --locked
 
 # Stable Rust has the coverage that libFuzzer needs. Naming the target keeps these flags from build scripts.
 coverage := level=4 inline-8bit-counters pc-table trace-compares

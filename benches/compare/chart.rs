@@ -33,7 +33,8 @@ pub fn svg(results: &Results, hardware: &str) -> String {
     }
     for power in lowest as i32..=highest as i32 {
         let ratio = 2f64.powi(power);
-        let (colour, label) = if power == 0 { ("#222", "C".into()) } else { ("#ddd", format!("{ratio}×")) };
+        let or_less = if f64::from(power) == LOWEST_POWER { "≤ " } else { "" };
+        let (colour, label) = if power == 0 { ("#222", "C".into()) } else { ("#ddd", format!("{or_less}{ratio}×")) };
         parts.push(format!(r#"<path d="M{:.1} {PLOT_TOP}V{bottom}" stroke="{colour}"/>"#, x_of(ratio)));
         parts.push(text(x_of(ratio), bottom + 14.0, r#"text-anchor="middle""#, &label));
     }
