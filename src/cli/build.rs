@@ -30,7 +30,7 @@ impl Build {
         let write = |pieces: &[&[u8]]| output::write_pieces(&path, pieces, output::Kind::Executable, Some(&self.file));
         if self.nasm {
             // SAFETY: this command has only one thread.
-            write(&[&unsafe { nasm::executable(&x64::nasm::text(&assembly, &source)) }.map_err(explain)?])?;
+            write(&[&unsafe { nasm::executable(&assembly, &source) }.map_err(explain)?])?;
         } else {
             write(&elf::executable(&assembly, &x64::encode::encode(&assembly), &source).pieces())?;
         }

@@ -173,7 +173,7 @@ fn assemble(text: &str) -> Vec<u8> {
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
     let file = std::fs::read(folder.path().join("x.o")).unwrap();
     let sections = FileHeader64::<LE>::parse(&*file).unwrap().sections(LE, &*file).unwrap();
-    sections.section_by_name(LE, b".text").unwrap().1.data(LE, &*file).unwrap().to_vec()
+    sections.section_by_name(LE, super::SECTION.as_bytes()).unwrap().1.data(LE, &*file).unwrap().to_vec()
 }
 
 /// The instructions of an image, without the padding.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::names::{self, IMAGE};
+use super::names::{self, IMAGE, SECTION};
 use super::{Printer, RowKind};
 use crate::runtime::context::service_offset;
 use crate::x64::instr::Instr;
@@ -21,8 +21,7 @@ To run this file, as x.s:
 const DIRECTIVES: &str = "\
 %use smartalign
 alignmode p6, nojmp
-section .note.GNU-stack noalloc noexec nowrite progbits
-section .text align=64";
+section .note.GNU-stack noalloc noexec nowrite progbits";
 
 impl Printer<'_> {
     pub(super) fn introduction(&mut self) {
@@ -34,6 +33,7 @@ impl Printer<'_> {
         }
         self.blank();
         DIRECTIVES.lines().for_each(|directive| self.row(RowKind::Other, directive, ""));
+        self.row(RowKind::Other, &format!("section {SECTION} progbits alloc exec nowrite align=64"), "");
         self.row(RowKind::Other, &format!("global {IMAGE}"), "");
     }
 

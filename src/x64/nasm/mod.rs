@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub use holdings::Holdings;
 use names::Names;
-pub use names::{IMAGE, function_names};
+pub use names::{SECTION, TOP_LEVEL, function_names};
 pub use row::{LineId, Row, RowKind};
 pub use steps::selected_text;
 

@@ -16,7 +16,9 @@ use crate::x64::reg::Reg;
 
 /// The symbol at which the runtime looks for the program.
 pub const IMAGE: &str = "sunbeam_image";
-const TOP_LEVEL: &str = "top_level";
+/// The section that holds the program, in an object or an executable.
+pub const SECTION: &str = ".sunbeam";
+pub const TOP_LEVEL: &str = "top_level";
 /// nasm has a limit on the length of a symbol.
 const LONGEST_NAME: usize = 200;
 

@@ -36,7 +36,7 @@ pub enum RowKind {
 }
 
 /// A position in [`crate::x64::assembly::Assembly::functions`], and one in that function's lines or just past them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct LineId {
     pub function: usize,
     pub index: usize,

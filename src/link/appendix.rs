@@ -1,0 +1,137 @@
+//! Adds sections to the end of a finished executable that has no symbols.
+
+use std::ops::Range;
+
+use object::elf::{self, FileHeader64, SectionHeader64, Sym64};
+use object::read::elf::{FileHeader, SectionHeader, SectionTable};
+use object::{LittleEndian as LE, U16, U32, U64, bytes_of, bytes_of_slice};
+
+use super::debug::Placed;
+use crate::x64::nasm::SECTION;
+
+/// One symbol stands for all of the runtime. A symbol for each of its functions would add a tenth to the file, and
+/// `break write` would be ambiguous.
+const RUNTIME_SYMBOL: &str = "sunbeam_runtime";
+
+pub struct Appendix {
+    header: FileHeader64<LE>,
+    /// The length of the file without the appendix.
+    start: usize,
+    bytes: Vec<u8>,
+    sections: Vec<SectionHeader64<LE>>,
+    section_names: Vec<u8>,
+}
+
+impl Appendix {
+    pub fn to(file: &[u8]) -> Appendix {
+        let (header, sections) = parse(file).expect("the linker writes valid files");
+        let names = &sections.iter().as_slice()[usize::from(header.e_shstrndx(LE).0)];
+        Appendix {
+            header: *header,
+            start: file.len(),
+            bytes: Vec::new(),
+            sections: sections.iter().copied().collect(),
+            section_names: names.data(LE, file).expect("the sections have names").to_vec(),
+        }
+    }
+
+    pub fn add_section(
+        &mut self,
+        name: &str,
+        kind: elf::SectionType,
+        alignment: usize,
+        content: &[u8],
+    ) -> &mut SectionHeader64<LE> {
+        let section = SectionHeader64 {
+            sh_name: U32::new(LE, add_string(&mut self.section_names, name)),
+            sh_type: U32::new(LE, kind),
+            sh_offset: U64::new(LE, self.append(alignment, content)),
+            sh_size: U64::new(LE, content.len() as u64),
+            sh_addralign: U64::new(LE, alignment as u64),
+            // The first section is all zeros.
+            ..self.sections[0]
+        };
+        self.sections.push_mut(section)
+    }
+
+    /// Where the program's section is mapped.
+    pub fn image_address(&self) -> u64 {
+        self.addresses_of(self.index_of(SECTION)).start
+    }
+
+    /// Adds the symbols and the debug data. Gives the file's new header, and the bytes that go after its old end.
+    pub fn finish(mut self, program: &Placed<'_>) -> (Vec<u8>, Vec<u8>) {
+        program.sections(|name, content| _ = self.add_section(name, elf::SHT_PROGBITS, 1, content));
+        self.add_symbols(program);
+
+        // The longer list of names takes the place of the old one.
+        let (names, sections) = (std::mem::take(&mut self.section_names), usize::from(self.header.e_shstrndx(LE).0));
+        let offset = self.append(1, &names);
+        self.sections[sections].sh_offset.set(LE, offset);
+        self.sections[sections].sh_size.set(LE, names.len() as u64);
+
+        let sections = std::mem::take(&mut self.sections);
+        let offset = self.append(align_of::<u64>(), bytes_of_slice(&sections));
+        self.header.e_shoff.set(LE, offset);
+        self.header.e_shnum.set(LE, sections.len() as u16);
+        (bytes_of(&self.header).to_vec(), self.bytes)
+    }
+
+    fn add_symbols(&mut self, program: &Placed<'_>) {
+        let (mut names, mut symbols) = (vec![0], vec![Sym64::<LE>::default()]);
+        let mut add = |section: usize, name: &str, addresses: Range<u64>| {
+            symbols.push(Sym64 {
+                st_name: U32::new(LE, add_string(&mut names, name)),
+                st_info: elf::STB_GLOBAL | elf::STT_FUNC,
+                st_shndx: U16::new(LE, elf::SymbolSection(section as u16)),
+                st_value: U64::new(LE, addresses.start),
+                st_size: U64::new(LE, addresses.end - addresses.start),
+                ..Sym64::default()
+            });
+        };
+        let (runtime, image) = (self.index_of(".text"), self.index_of(SECTION));
+        add(runtime, RUNTIME_SYMBOL, self.addresses_of(runtime));
+        program.symbols().for_each(|(name, addresses)| add(image, &name, addresses));
+
+        let names_index = self.sections.len() as u32;
+        self.add_section(".strtab", elf::SHT_STRTAB, 1, &names);
+        let table = self.add_section(".symtab", elf::SHT_SYMTAB, align_of::<u64>(), bytes_of_slice(&symbols));
+        table.sh_link.set(LE, names_index);
+        // How many symbols are local: only the empty one at the start.
+        table.sh_info.set(LE, 1);
+        table.sh_entsize.set(LE, size_of::<Sym64<LE>>() as u64);
+    }
+
+    /// Gives the offset in the file.
+    fn append(&mut self, alignment: usize, bytes: &[u8]) -> u64 {
+        let offset = (self.start + self.bytes.len()).next_multiple_of(alignment);
+        self.bytes.resize(offset - self.start, 0);
+        self.bytes.extend_from_slice(bytes);
+        offset as u64
+    }
+
+    fn index_of(&self, name: &str) -> usize {
+        let is_named = |section: &SectionHeader64<LE>| {
+            let rest = &self.section_names[section.sh_name(LE) as usize..];
+            rest.strip_prefix(name.as_bytes()).is_some_and(|end| end.starts_with(&[0]))
+        };
+        self.sections.iter().position(is_named).expect("the file has a runtime and a program")
+    }
+
+    fn addresses_of(&self, index: usize) -> Range<u64> {
+        let section = &self.sections[index];
+        section.sh_addr(LE)..section.sh_addr(LE) + section.sh_size(LE)
+    }
+}
+
+pub fn parse(file: &[u8]) -> object::Result<(&FileHeader64<LE>, SectionTable<'_, FileHeader64<LE>>)> {
+    let header = FileHeader64::<LE>::parse(file)?;
+    Ok((header, header.sections(LE, file)?))
+}
+
+/// Gives the string's offset in the table.
+fn add_string(table: &mut Vec<u8>, string: &str) -> u32 {
+    let offset = table.len() as u32;
+    table.extend(string.bytes().chain([0]));
+    offset
+}

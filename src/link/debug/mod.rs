@@ -1,0 +1,127 @@
+//! What debuggers and profilers need to know of the code: its symbols, and DWARF's [`lines`], [`scopes`] and [`unwind`]
+//! data.
+//!
+//! It is all worked out from where each line of the assembly has ended up, so it serves dynasmrt's bytes and nasm's alike.
+
+mod lines;
+mod scopes;
+mod unwind;
+
+use std::ops::Range;
+
+use gimli::write::{Address, AttributeValue, DwarfUnit, EndianVec, Sections};
+use gimli::{Encoding, Format, LittleEndian};
+
+use crate::ir::Origin;
+use crate::syntax::Source;
+use crate::x64::assembly::{Assembly, FunctionCode, Line};
+use crate::x64::instr::Instr;
+use crate::x64::nasm::function_names;
+use crate::x64::source_lines::SourceLines;
+
+/// Version 4 is the last that every tool reads.
+const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
+
+/// A program at its place in an executable.
+pub struct Placed<'a> {
+    assembly: &'a Assembly,
+    source: &'a Source,
+    source_lines: SourceLines<'a>,
+    /// Where the image starts. All offsets are from here.
+    address: u64,
+    functions: Vec<PlacedFunction<'a>>,
+}
+
+struct PlacedFunction<'a> {
+    code: &'a FunctionCode,
+    offsets: Range<u32>,
+    /// They cover the function, with no gaps.
+    stretches: Vec<Stretch<'a>>,
+}
+
+/// Neighbouring instructions that look the same to a debugger.
+struct Stretch<'a> {
+    first: &'a Line,
+    offsets: Range<u32>,
+}
+
+impl<'a> Placed<'a> {
+    /// `offsets` has, for each function, the offset of each line and then of its end.
+    pub fn new(assembly: &'a Assembly, source: &'a Source, address: u64, offsets: &[Vec<u32>]) -> Self {
+        let functions =
+            assembly.functions.iter().zip(offsets).map(|(code, offsets)| PlacedFunction::new(code, offsets)).collect();
+        Placed { assembly, source, source_lines: SourceLines::new(&source.text), address, functions }
+    }
+
+    /// The name and the addresses of each function.
+    pub fn symbols(&self) -> impl Iterator<Item = (String, Range<u64>)> {
+        let names = function_names(self.functions.iter().map(|function| function.code.name), self.source);
+        let addresses = |offsets: &Range<u32>| self.address_at(offsets.start)..self.address_at(offsets.end);
+        names.into_iter().zip(self.functions.iter().map(move |function| addresses(&function.offsets)))
+    }
+
+    /// Calls `visit` with the name and the content of each DWARF section.
+    pub fn sections(&self, mut visit: impl FnMut(&'static str, &[u8])) {
+        let mut dwarf = DwarfUnit::new(ENCODING);
+        let (program, file) = lines::program(self);
+        dwarf.unit.line_program = program;
+        let root = dwarf.unit.get_mut(dwarf.unit.root());
+        root.set(gimli::DW_AT_producer, AttributeValue::String(concat!("Sunbeam ", env!("CARGO_PKG_VERSION")).into()));
+        // DWARF has no code for Sunbeam. With C's, gdb takes names as they are and can evaluate `$rdi >> 1`.
+        root.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C));
+        root.set(gimli::DW_AT_name, AttributeValue::String(self.file_name()));
+        root.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(self.address)));
+        root.set(gimli::DW_AT_high_pc, AttributeValue::Udata(self.end_of_code().into()));
+        scopes::add(self, &mut dwarf.unit, file);
+
+        let mut sections = Sections::new(EndianVec::new(LittleEndian));
+        dwarf.write(&mut sections).expect("the unit is valid");
+        unwind::table(self).write_debug_frame(&mut sections.debug_frame).expect("the table is valid");
+        let Ok(()) = sections.for_each(|id, content| {
+            if !content.slice().is_empty() {
+                visit(id.name(), content.slice());
+            }
+            Ok::<(), std::convert::Infallible>(())
+        });
+    }
+
+    /// As the user gave it. The folder of the build is left out, so that the same input gives the same bytes anywhere.
+    fn file_name(&self) -> Vec<u8> {
+        // DWARF can hold neither a NUL nor an empty name.
+        Some(self.source.name.replace('\0', "")).filter(|name| !name.is_empty()).unwrap_or("?".into()).into()
+    }
+
+    fn line_of(&self, origin: Origin) -> u64 {
+        self.source_lines.number_at(self.assembly.places[origin.exp].span.start) as u64
+    }
+
+    fn address_at(&self, offset: u32) -> u64 {
+        self.address + u64::from(offset)
+    }
+
+    fn end_of_code(&self) -> u32 {
+        self.functions.last().map_or(0, |last| last.offsets.end)
+    }
+}
+
+impl<'a> PlacedFunction<'a> {
+    fn new(code: &'a FunctionCode, offsets: &[u32]) -> Self {
+        let entry = code.lines.iter().position(|line| line.instr == Instr::Label(code.entry));
+        let (start, end) = (offsets[entry.expect("a function has an entry")], offsets[code.lines.len()]);
+        let likeness = |line: &Line| (line.origin, line.framed, line.rare);
+        let mut stretches: Vec<Stretch<'a>> = Vec::new();
+        // Padding goes with what is before it. A breakpoint on the padding before a loop would stop only once.
+        let is_real = |line: &Line| !matches!(line.instr, Instr::Label(_) | Instr::Align(_));
+        for (line, &offset) in code.lines.iter().zip(offsets).filter(|(line, _)| is_real(line)) {
+            match stretches.last_mut() {
+                None => stretches.push(Stretch { first: line, offsets: start..end }),
+                Some(last) if likeness(last.first) == likeness(line) => {}
+                Some(last) => {
+                    last.offsets.end = offset;
+                    stretches.push(Stretch { first: line, offsets: offset..end });
+                }
+            }
+        }
+        PlacedFunction { code, offsets: start..end, stretches }
+    }
+}

@@ -1,0 +1,103 @@
+//! Which function of the source each address belongs to, and through which inlined calls.
+//!
+//! A backtrace in a debugger then has the calls that a run-time error lists. A tail call leaves no trace of its caller,
+//! so a callee that was inlined at one is not a part of the caller: it stands beside it.
+
+use std::ops::Range;
+
+use gimli::write::{self, Address, AttributeValue, FileId, RangeList, Unit, UnitEntryId};
+use rustc_hash::FxHashMap;
+
+use super::Placed;
+use crate::ids::{Table, id};
+use crate::ir::{InlinedId, Origin};
+use crate::syntax::Span;
+use crate::x64::nasm::TOP_LEVEL;
+
+id! { ScopeId }
+
+/// One copy of the body of a function.
+struct Scope {
+    name: Span,
+    /// The scope around it, and the call there that it replaced.
+    caller: Option<(ScopeId, Origin)>,
+    /// In order. They include those of the scopes inside it.
+    offsets: Vec<Range<u32>>,
+}
+
+/// The scopes in the code of one function. Each comes after the one around it.
+struct Scopes<'a> {
+    placed: &'a Placed<'a>,
+    list: Table<ScopeId, Scope>,
+    known: FxHashMap<(Span, Option<InlinedId>), ScopeId>,
+}
+
+pub fn add(placed: &Placed<'_>, unit: &mut Unit, file: FileId) {
+    for function in &placed.functions {
+        let mut scopes = Scopes { placed, list: Table::default(), known: FxHashMap::default() };
+        function.stretches.iter().for_each(|stretch| scopes.cover(stretch.first.origin, &stretch.offsets));
+        scopes.write(unit, file);
+    }
+}
+
+impl Scopes<'_> {
+    fn cover(&mut self, origin: Origin, offsets: &Range<u32>) {
+        let mut next = Some(self.scope_of(origin));
+        while let Some(scope) = next.map(|id| &mut self.list[id]) {
+            match scope.offsets.last_mut() {
+                Some(last) if last.end == offsets.start => last.end = offsets.end,
+                _ => scope.offsets.push(offsets.clone()),
+            }
+            next = scope.caller.map(|(around, _)| around);
+        }
+    }
+
+    fn scope_of(&mut self, origin: Origin) -> ScopeId {
+        let assembly = self.placed.assembly;
+        let name = assembly.places[origin.exp].function;
+        if let Some(&id) = self.known.get(&(name, origin.inlined)) {
+            return id;
+        }
+        let caller = origin.inlined.map(|call| assembly.inlined_calls[call]).map(|call| (self.scope_of(call), call));
+        let id = self.list.push(Scope { name, caller, offsets: Vec::new() });
+        self.known.insert((name, origin.inlined), id);
+        id
+    }
+
+    fn write(&self, unit: &mut Unit, file: FileId) {
+        let mut entries: Table<ScopeId, UnitEntryId> = Table::default();
+        for scope in self.list.values() {
+            let id = match scope.caller {
+                Some((around, _)) => unit.add(entries[around], gimli::DW_TAG_inlined_subroutine),
+                None => unit.add(unit.root(), gimli::DW_TAG_subprogram),
+            };
+            entries.push(id);
+            self.set_addresses(unit, id, &scope.offsets);
+            let entry = unit.get_mut(id);
+            if let Some((_, call)) = scope.caller {
+                entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(file)));
+                entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(self.placed.line_of(call)));
+            }
+            match self.placed.source.slice(scope.name) {
+                "" => {
+                    entry.set(gimli::DW_AT_name, AttributeValue::String(TOP_LEVEL.into()));
+                    entry.set(gimli::DW_AT_main_subprogram, AttributeValue::Flag(true));
+                }
+                name => entry.set(gimli::DW_AT_name, AttributeValue::String(name.into())),
+            }
+        }
+    }
+
+    fn set_addresses(&self, unit: &mut Unit, id: UnitEntryId, offsets: &[Range<u32>]) {
+        if let [only] = offsets {
+            let (entry, start) = (unit.get_mut(id), Address::Constant(self.placed.address_at(only.start)));
+            entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(start));
+            entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(only.len() as u64));
+        } else {
+            let pair =
+                |range: &Range<u32>| write::Range::OffsetPair { begin: range.start.into(), end: range.end.into() };
+            let list = unit.ranges.add(RangeList(offsets.iter().map(pair).collect()));
+            unit.get_mut(id).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
+        }
+    }
+}
