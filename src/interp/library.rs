@@ -95,8 +95,8 @@ pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host
         Builtin::Pad => {
             let (mut chars, length) = (given.text(0)?.to_vec(), given.count(1)?);
             let Some(blanks) = length.checked_sub(chars.len()) else {
-                let shown = brief(heap, values[0]);
-                return Err(Stop::error(format!("string does not fit: {shown} is longer than {length}")));
+                let found = format!("{} has length {}", brief(heap, values[0]), chars.len());
+                return Err(Stop::error(format!("string does not fit: {found}, which is more than {length}")));
             };
             heap.reserve(&mut chars, blanks)?;
             chars.resize(length, b' ');
@@ -113,8 +113,9 @@ pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host
         Builtin::ToString => heap.string(printed(heap, values[0])?),
         Builtin::ToNumber => match text::leading_numeral(text::trim_start(given.text(0)?)) {
             None => Value::Number(0),
-            Some(numeral) => text::parse_number(numeral)
-                .ok_or_else(|| Stop::error(format!("overflow: {} does not fit in 63 bits", brief(heap, values[0]))))?,
+            Some(numeral) => text::parse_number(numeral).ok_or_else(|| {
+                Stop::error(format!("overflow: the number in {} does not fit in 63 bits", brief(heap, values[0])))
+            })?,
         },
         Builtin::ParseNumber => {
             text::parse_number(text::trim_end(text::trim_start(given.text(0)?))).unwrap_or(Value::Boolean(false))

@@ -39,7 +39,12 @@ pub fn apply(prim: Prim, operands: &[Value], heap: &mut Heap) -> Outcome<Value> 
 }
 
 fn plus(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
-    let (Some(s), Some(t)) = (heap.text(&a), heap.text(&b)) else { return arithmetic(heap, a, '+', b) };
+    if let (Value::Number(_), Value::Number(_)) = (a, b) {
+        return arithmetic(heap, a, '+', b);
+    }
+    let (Some(s), Some(t)) = (heap.text(&a), heap.text(&b)) else {
+        return Err(Stop::error(format!("arithmetic expected a number: got {} + {}", brief(heap, a), brief(heap, b))));
+    };
     let joined = heap.concat([s, t].into_iter())?;
     Ok(heap.string(joined))
 }

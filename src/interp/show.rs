@@ -24,7 +24,8 @@ pub fn brief(heap: &Heap, value: Value) -> String {
         text.extend_from_slice(&piece[..fits]);
         if fits == piece.len() { Ok(()) } else { Err(()) }
     });
-    String::from_utf8_lossy(&text).into_owned() + if whole.is_ok() { "" } else { "..." }
+    // The cut may have split a character.
+    text.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned() + if whole.is_ok() { "" } else { "..." }
 }
 
 /// Gives the text to `put`, piece by piece, until that refuses one.
@@ -63,13 +64,17 @@ pub fn show<E>(heap: &Heap, value: Value, quoted: bool, mut put: impl FnMut(&[u8
 }
 
 fn quote<E>(chars: &[u8], mark: u8, put: &mut impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+    let escaped = |codes: &[u8]| codes.escape_ascii().to_string();
     put(&[mark])?;
-    for &code in chars {
-        if code == mark || code == b'\\' || code.is_ascii_control() {
-            put(code.escape_ascii().to_string().as_bytes())?;
-        } else {
-            put(&[code])?;
+    for chunk in chars.utf8_chunks() {
+        for code in chunk.valid().bytes() {
+            match code {
+                0 => put(b"\\0")?,
+                _ if code == mark || code == b'\\' || code.is_ascii_control() => put(escaped(&[code]).as_bytes())?,
+                _ => put(&[code])?,
+            }
         }
+        put(escaped(chunk.invalid()).as_bytes())?;
     }
     put(&[mark])
 }

@@ -53,6 +53,11 @@ impl Behaviour {
         self.stderr.strip_prefix("error: ")?.split([':', ',', '\n']).next()
     }
 
+    /// The phrase with its values.
+    fn message(&self) -> Option<&str> {
+        self.stderr.split("--> ").next().map(str::trim_end)
+    }
+
     fn place(&self) -> Option<&str> {
         self.stderr.lines().find_map(|line| line.trim_start().strip_prefix("--> "))
     }
@@ -63,8 +68,8 @@ impl Behaviour {
     }
 
     pub fn agrees_with(&self, other: &Behaviour) -> bool {
-        (self.status, &self.stdout, self.phrase(), self.place())
-            == (other.status, &other.stdout, other.phrase(), other.place())
+        (self.status, &self.stdout, self.message(), self.place())
+            == (other.status, &other.stdout, other.message(), other.place())
     }
 }
 
