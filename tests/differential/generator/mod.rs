@@ -21,6 +21,7 @@ mod appends;
 mod arrays;
 mod conditions;
 mod functions;
+mod idioms;
 mod numbers;
 mod range;
 mod scope;

@@ -23,6 +23,7 @@ impl Generator {
             5 if is_roomy => self.plain_function(),
             6 if is_roomy => self.recursive_functions(),
             4 if is_roomy => self.walk(),
+            5 if is_roomy && self.repeats <= 4 => self.idiom(),
             2 if is_roomy => self.append_loop(),
             1 if is_roomy => self.append_chain(),
             1 if is_roomy => self.list(),
