@@ -7,7 +7,7 @@
 //! next minor collection stops at the first one that is still there.
 
 use super::context::Context;
-use super::gate::pass_watermark;
+use super::gate::watermark_address;
 use super::image::{Image, Site};
 use super::limits::Limits;
 use super::mapping::{HUGE_PAGE, Mapping, PAGE};
@@ -18,7 +18,7 @@ use super::value::{Value, WORD};
 pub struct Watermark {
     pub return_address: usize,
     /// Where on the stack that address belongs.
-    place: *mut usize,
+    pub place: *mut usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -140,7 +140,7 @@ impl Frames {
         }
         for watermark in new_watermarks.into_iter().rev() {
             // SAFETY: the place holds a return address, which the watermark keeps.
-            unsafe { *watermark.place = pass_watermark as *const () as usize };
+            unsafe { *watermark.place = watermark_address() };
             self.watermarks.push(watermark);
         }
         context.watermark_top = self.watermarks.as_mut_ptr_range().end;

@@ -3,6 +3,8 @@
 //! Generated code stores a service's operands in the context and calls its gate. The gate keeps every register but
 //! `r11`, which gets the result, and the flags. It moves to the system stack, so the runtime never overflows the
 //! program's stack, and generated code need not align it.
+//!
+//! The `.cfi` directives let a debugger find the program's calls from inside the runtime.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
@@ -57,6 +59,7 @@ extern "C" fn serve<H: Handler>(runtime: &mut Runtime) -> Value {
 #[unsafe(naked)]
 pub extern "C" fn gate<H: Handler>() {
     naked_asm!(
+        ".cfi_startproc",
         "mov [r15 + {registers} + 8 * 0], rax",
         "mov [r15 + {registers} + 8 * 1], rcx",
         "mov [r15 + {registers} + 8 * 2], rdx",
@@ -72,11 +75,17 @@ pub extern "C" fn gate<H: Handler>() {
         "mov [r15 + {heap_top}], r14",
         "mov [r15 + {program_stack}], rsp",
         "mov r14, rsp",
+        ".cfi_def_cfa_register r14",
         "mov rsp, [r15 + {system_stack}]",
         "mov rdi, r15",
+        // gdb follows a change of stack only across a signal frame, so the next two instructions pose as one.
+        ".cfi_endproc; .cfi_startproc; .cfi_signal_frame; .cfi_def_cfa r14, 0",
+        ".cfi_escape 0x16, 16, 2, 0x80, 3", // what it interrupted is at rip + 3, just after them
         "call {serve}",
         "mov r11, rax",
+        ".cfi_endproc; .cfi_startproc; .cfi_def_cfa_register r14",
         "mov rsp, r14",
+        ".cfi_def_cfa_register rsp",
         "mov r14, [r15 + {heap_top}]",
         "mov rax, [r15 + {registers} + 8 * 0]",
         "mov rcx, [r15 + {registers} + 8 * 1]",
@@ -91,6 +100,7 @@ pub extern "C" fn gate<H: Handler>() {
         "mov r12, [r15 + {registers} + 8 * 12]",
         "mov r13, [r15 + {registers} + 8 * 13]",
         "ret",
+        ".cfi_endproc",
         registers = const REGISTERS,
         heap_top = const HEAP_TOP,
         program_stack = const PROGRAM_STACK,
@@ -106,6 +116,7 @@ pub extern "C" fn gate<H: Handler>() {
 #[unsafe(naked)]
 pub unsafe extern "C" fn enter(runtime: *mut Runtime, entry: usize, stack: usize) -> Value {
     naked_asm!(
+        ".cfi_startproc; .cfi_undefined rip", // a backtrace ends here
         "push rbx",
         "push rbp",
         "push r12",
@@ -121,6 +132,7 @@ pub unsafe extern "C" fn enter(runtime: *mut Runtime, entry: usize, stack: usize
         "mov [r15 + {heap_top}], r14",
         "mov rdi, r15",
         "jmp {leave}",
+        ".cfi_endproc",
         heap_top = const HEAP_TOP,
         system_stack = const SYSTEM_STACK,
         leave = sym leave,
@@ -147,14 +159,30 @@ pub unsafe extern "C" fn leave(runtime: *mut Runtime) -> ! {
     )
 }
 
-/// Stands in for the return address at a watermark: takes the watermark off its list, and goes to the real address.
+/// What stands in for the return address at a watermark. A debugger looks up the byte before it, which is a `nop`.
+pub fn watermark_address() -> usize {
+    pass_watermark as *const () as usize + 1
+}
+
+/// Takes the watermark off its list, and goes to the real address.
 #[unsafe(naked)]
-pub extern "C" fn pass_watermark() {
+extern "C" fn pass_watermark() {
     naked_asm!(
+        ".cfi_startproc; .cfi_def_cfa_offset 0",
+        // For a debugger, a DWARF expression that searches the list for the real address.
+        ".cfi_escape 0x10, 16, 20", // rip is stored at the result of these 20 bytes:
+        ".cfi_escape 0x38, 0x1c", // place = rsp - 8
+        ".cfi_escape 0x7f, {top} & 0x7f | 0x80, {top} >> 7, 0x06", // mark = the end of the list
+        ".cfi_escape 0x30 + {size}, 0x1c", // do mark -= 1
+        ".cfi_escape 0x12, 0x23, {place}, 0x06, 0x15, 2, 0x2e, 0x28, -12, -1", // while mark.place != place
+        ".cfi_escape 0x23, {return_address}", // &mark.return_address
+        "nop",
         "mov r11, [r15 + {top}]",
         "sub r11, {size}",
         "mov [r15 + {top}], r11",
         "jmp [r11 + {return_address}]",
+        ".cfi_endproc",
+        place = const offset_of!(Watermark, place),
         top = const offset_of!(Context, watermark_top),
         size = const size_of::<Watermark>(),
         return_address = const offset_of!(Watermark, return_address),
@@ -168,6 +196,7 @@ pub extern "C" fn pass_watermark() {
 #[unsafe(naked)]
 pub extern "C" fn remember<Rest: Handler>() {
     naked_asm!(
+        ".cfi_startproc",
         "sub r11, [r15 + {nursery_start}]",
         "cmp r11, {span}",
         "jb 2f",
@@ -181,6 +210,7 @@ pub extern "C" fn remember<Rest: Handler>() {
         "mov rax, [r15 + {registers}]",
         "jae {rest}",
         "2: ret",
+        ".cfi_endproc",
         nursery_start = const NURSERY_START,
         span = const NURSERY_SPAN,
         registers = const REGISTERS,
@@ -194,6 +224,7 @@ pub extern "C" fn remember<Rest: Handler>() {
 #[unsafe(naked)]
 pub extern "C" fn copy<Rest: Handler>() {
     naked_asm!(
+        ".cfi_startproc",
         "cmp qword ptr [r15 + {count}], 16 * {block}",
         "ja {rest}",
         "mov [r15 + {registers}], rax",
@@ -209,6 +240,7 @@ pub extern "C" fn copy<Rest: Handler>() {
         "mov rax, [r15 + {registers}]",
         "mov rcx, [r15 + {registers} + 8]",
         "ret",
+        ".cfi_endproc",
         to = const operand_offset(0),
         from = const operand_offset(1),
         count = const operand_offset(2),
@@ -222,6 +254,7 @@ pub extern "C" fn copy<Rest: Handler>() {
 #[unsafe(naked)]
 pub extern "C" fn grow<Rest: Handler>() {
     naked_asm!(
+        ".cfi_startproc",
         "cmp qword ptr [r15 + {tagged_length}], 2 * {long}",
         "jae {rest}",
         "lea r11, [r14 + 8 + {long}]",
@@ -243,6 +276,7 @@ pub extern "C" fn grow<Rest: Handler>() {
         "and r14, -8",
         "mov rax, [r15 + {registers}]",
         "ret",
+        ".cfi_endproc",
         string = const operand_offset(0),
         tagged_length = const operand_offset(1),
         long = const LONG_STRING,
