@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-/// Where `sunbeam build` maps a program: far above the runtime's own segments.
-const IMAGE_ADDRESS: u64 = 0x1000_0000;
+const PAGE: u64 = 4096;
 
 fn main() {
     if let Some(platform) = foreign_platform() {
@@ -98,20 +97,33 @@ panic = "abort"
 
 /// Links the runtime into a finished executable, which lacks only the program.
 fn link_runtime(out: &Path) {
-    let link = |flags: &str| {
+    let link = |flags: &str, image_address: u64| {
         let mut cc = Command::new("cc");
         cc.current_dir(out).arg("runtime.o").args(flags.split(' ')).args(["-s", "-o", "runtime"]);
-        cc.arg(format!("-Wl,--defsym=sunbeam_image={IMAGE_ADDRESS:#x}"));
+        cc.arg(format!("-Wl,--defsym=sunbeam_image={image_address:#x}"));
         cc
     };
     // A static executable runs anywhere, and starts sooner. Not every system has the `libc.a` for one.
     let mut flags = "-static -no-pie -Wl,--gc-sections,--build-id=none";
-    if !link(flags).output().is_ok_and(|linked| linked.status.success()) {
+    if !link(flags, 0).output().is_ok_and(|linked| linked.status.success()) {
         flags = "-no-pie -Wl,--gc-sections,--build-id=none";
-        run(&mut link(flags));
+        run(&mut link(flags, 0));
     }
+    // The program goes just after the runtime. That first link has shown where this is.
+    let runtime = fs::read(out.join("runtime")).expect("the runtime was linked");
+    let image_address = end_in_memory(&runtime).next_multiple_of(PAGE);
+    run(&mut link(flags, image_address));
     println!("cargo::rustc-env=SUNBEAM_LINK_FLAGS={flags}");
-    fs::write(out.join("image_address.rs"), format!("{IMAGE_ADDRESS:#x}")).expect("OUT_DIR is writable");
+    fs::write(out.join("image_address.rs"), format!("{image_address:#x}")).expect("OUT_DIR is writable");
+}
+
+/// The address at which an executable's last segment ends.
+fn end_in_memory(elf: &[u8]) -> u64 {
+    let word = |offset: usize| u64::from_le_bytes(*elf[offset..].first_chunk().expect("the headers are whole"));
+    let (first_header, header_bytes, count) = (word(32) as usize, word(54) as u16, word(56) as u16);
+    let headers = (0..count).map(|index| first_header + usize::from(index * header_bytes));
+    let (address, size) = (|header| word(header + 16), |header| word(header + 40));
+    headers.map(|header| address(header) + size(header)).max().expect("there are segments")
 }
 
 fn run(command: &mut Command) {

@@ -12,6 +12,7 @@ use crate::x64::nasm::SECTION;
 /// One symbol stands for all of the runtime. A symbol for each of its functions would add a tenth to the file, and
 /// `break write` would be ambiguous.
 const RUNTIME_SYMBOL: &str = "sunbeam_runtime";
+const RUNTIME_SECTION: &str = ".text";
 
 pub struct Appendix {
     header: FileHeader64<LE>,
@@ -33,6 +34,13 @@ impl Appendix {
             sections: sections.iter().copied().collect(),
             section_names: names.data(LE, file).expect("the sections have names").to_vec(),
         }
+    }
+
+    /// Pads the file for code at `address`: perf takes all code to be as far from its place in the file as `.text` is.
+    pub fn pad_for(&mut self, address: u64) {
+        let runtime = &self.sections[self.index_of(RUNTIME_SECTION)];
+        let offset = address - (runtime.sh_addr(LE) - runtime.sh_offset(LE));
+        self.bytes.resize((offset as usize).saturating_sub(self.start), 0);
     }
 
     pub fn add_section(
@@ -79,19 +87,25 @@ impl Appendix {
 
     fn add_symbols(&mut self, program: &Placed<'_>) {
         let (mut names, mut symbols) = (vec![0], vec![Sym64::<LE>::default()]);
-        let mut add = |section: usize, name: &str, addresses: Range<u64>| {
+        let mut add = |section: usize, binding: elf::SymbolBind, name: &str, addresses: Range<u64>| {
             symbols.push(Sym64 {
                 st_name: U32::new(LE, add_string(&mut names, name)),
-                st_info: elf::STB_GLOBAL | elf::STT_FUNC,
+                st_info: binding | elf::STT_FUNC,
                 st_shndx: U16::new(LE, elf::SymbolSection(section as u16)),
                 st_value: U64::new(LE, addresses.start),
                 st_size: U64::new(LE, addresses.end - addresses.start),
                 ..Sym64::default()
             });
         };
-        let (runtime, image) = (self.index_of(".text"), self.index_of(SECTION));
-        add(runtime, RUNTIME_SYMBOL, self.addresses_of(runtime));
-        program.symbols().for_each(|(name, addresses)| add(image, &name, addresses));
+        let (runtime, image) = (self.index_of(RUNTIME_SECTION), self.index_of(SECTION));
+        add(runtime, elf::STB_GLOBAL, RUNTIME_SYMBOL, self.addresses_of(runtime));
+        let functions = program.symbols();
+        functions.iter().for_each(|(name, addresses)| add(image, elf::STB_GLOBAL, name, addresses.clone()));
+        // gdb's `start` looks for this name. It is weak and empty, so that listings prefer the top level's own.
+        if functions.iter().all(|(name, _)| name != "main") {
+            let (_, top_level) = &functions[0];
+            add(image, elf::STB_WEAK, "main", top_level.start..top_level.start);
+        }
 
         let names_index = self.sections.len() as u32;
         self.add_section(".strtab", elf::SHT_STRTAB, 1, &names);

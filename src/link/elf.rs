@@ -37,6 +37,7 @@ impl Executable {
 pub fn executable(assembly: &Assembly, code: &MachineCode, source: &Source) -> Executable {
     let runtime: &'static [u8] = &RUNTIME.0;
     let mut appendix = Appendix::to(runtime);
+    appendix.pad_for(IMAGE_ADDRESS);
     let image = appendix.add_section(SECTION, elf::SHT_PROGBITS, PAGE, &code.bytes);
     image.sh_flags.set(LE, elf::SHF_ALLOC | elf::SHF_EXECINSTR);
     image.sh_addr.set(LE, IMAGE_ADDRESS);

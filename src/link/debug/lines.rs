@@ -1,9 +1,20 @@
 //! The line table: which line of the source each address came from.
 
+use std::iter::successors;
+
 use gimli::LineEncoding;
 use gimli::write::{Address, FileId, LineProgram, LineString};
+use rustc_hash::FxHashSet;
 
-use super::{ENCODING, Placed};
+use super::{ENCODING, Placed, PlacedFunction, Stretch};
+use crate::ir::{InlinedId, Origin};
+
+/// A line in one copy of its function. Each copy needs a row, or a breakpoint would miss it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Stop {
+    line: u64,
+    copy: Option<InlinedId>,
+}
 
 pub fn program(placed: &Placed<'_>) -> (LineProgram, FileId) {
     let (folder, name) = (LineString::String(".".into()), LineString::String(placed.file_name()));
@@ -11,21 +22,32 @@ pub fn program(placed: &Placed<'_>) -> (LineProgram, FileId) {
     let file = program.add_file(name, program.default_directory(), None);
     program.begin_sequence(Some(Address::Constant(placed.address)));
     for function in &placed.functions {
-        let mut previous = None;
-        for stretch in &function.stretches {
-            let (origin, rare) = (stretch.first.origin, stretch.first.rare);
-            let line = placed.line_of(origin);
-            // Each inlined copy of a line needs a row, or a breakpoint would miss it.
-            if previous.replace((line, rare, origin.inlined)) == Some((line, rare, origin.inlined)) {
-                continue;
-            }
+        rows(placed, function, |stretch, line| {
             let row = program.row();
             (row.file, row.line, row.address_offset) = (file, line, stretch.offsets.start.into());
             // Neither a breakpoint nor `next` should stop on a rare path.
-            row.is_statement = !rare;
+            row.is_statement = !stretch.first.rare;
             program.generate_row();
-        }
+        });
     }
     program.end_sequence(placed.end_of_code().into());
     (program, file)
+}
+
+/// Calls `add` for each line that starts at a stretch.
+fn rows(placed: &Placed<'_>, function: &PlacedFunction<'_>, mut add: impl FnMut(&Stretch<'_>, u64)) {
+    let stop_at = |origin: Origin| Stop { line: placed.line_of(origin), copy: origin.inlined };
+    let mut starts: Vec<(&Stretch<'_>, Stop)> =
+        function.stretches.iter().map(|stretch| (stretch, stop_at(stretch.first.origin))).collect();
+    starts.dedup_by_key(|(stretch, stop)| (stretch.first.rare, *stop));
+
+    let mut stops: FxHashSet<Stop> =
+        starts.iter().filter(|(stretch, _)| !stretch.first.rare).map(|&(_, stop)| stop).collect();
+    let call_around = |origin: &Origin| origin.inlined.map(|call| placed.assembly.inlined_calls[call]);
+    for (stretch, stop) in starts {
+        // A line that is only an inlined call has no code of its own. A breakpoint on it stops where the callee starts.
+        let calls = successors(call_around(&stretch.first.origin), call_around).map(stop_at);
+        calls.filter(|&call| stops.insert(call)).for_each(|call| add(stretch, call.line));
+        add(stretch, stop.line);
+    }
 }

@@ -53,11 +53,11 @@ impl<'a> Placed<'a> {
         Placed { assembly, source, source_lines: SourceLines::new(&source.text), address, functions }
     }
 
-    /// The name and the addresses of each function.
-    pub fn symbols(&self) -> impl Iterator<Item = (String, Range<u64>)> {
+    /// The name and the addresses of each function. The first is the top level.
+    pub fn symbols(&self) -> Vec<(String, Range<u64>)> {
         let names = function_names(self.functions.iter().map(|function| function.code.name), self.source);
         let addresses = |offsets: &Range<u32>| self.address_at(offsets.start)..self.address_at(offsets.end);
-        names.into_iter().zip(self.functions.iter().map(move |function| addresses(&function.offsets)))
+        names.into_iter().zip(self.functions.iter().map(|function| addresses(&function.offsets))).collect()
     }
 
     /// Calls `visit` with the name and the content of each DWARF section.
