@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::decimal::decimal;
 use super::value::{Value, View};
 
 /// Somewhere that text goes, until it can take no more.
@@ -142,33 +143,4 @@ impl fmt::Display for Quoted<'_> {
         let text = sink.bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         write!(out, "{text}{}", if whole { "" } else { "..." })
     }
-}
-
-/// Writes a number at the end of `buffer`, two digits at a time.
-#[inline]
-pub fn decimal(number: i64, buffer: &mut [u8; 24]) -> &[u8] {
-    static PAIRS: [[u8; 2]; 100] = {
-        let mut pairs = [[0; 2]; 100];
-        let mut pair = 0;
-        while pair < 100 {
-            pairs[pair] = [b'0' + pair as u8 / 10, b'0' + pair as u8 % 10];
-            pair += 1;
-        }
-        pairs
-    };
-    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
-    loop {
-        start -= 2;
-        buffer[start..start + 2].copy_from_slice(&PAIRS[(rest % 100) as usize]);
-        if rest < 100 {
-            break;
-        }
-        rest /= 100;
-    }
-    start += usize::from(rest < 10);
-    if number < 0 {
-        start -= 1;
-        buffer[start] = b'-';
-    }
-    &buffer[start..]
 }

@@ -6,6 +6,7 @@
 
 pub mod allocator;
 pub mod context;
+mod decimal;
 pub mod display;
 pub mod fault;
 mod frames;

@@ -1,5 +1,7 @@
 //! How the runtime makes objects, and stores into them. Every function here may collect.
 
+use std::arch::x86_64::{_mm_cvtsi64_si128, _mm_storeu_si128};
+
 use super::layout::{array_bytes, string_bytes, string_prefix};
 use crate::runtime::fault::{Outcome, Stop};
 use crate::runtime::library::copy_chars;
@@ -63,6 +65,19 @@ impl Runtime {
         Ok(string)
     }
 
+    /// A string of the low `length` bytes of `chars`, from 1 to 8.
+    #[inline]
+    pub fn one_word_string(&mut self, chars: u64, length: usize) -> Outcome<Value> {
+        let string = Value::string_at(self.allocate_young(2 * WORD)?.next as _);
+        // SAFETY: every x86-64 has SSE2. The string is new, and a block may be written past the top of the nursery.
+        unsafe {
+            *string.length_word() = length as u64;
+            // Whoever copies the chars loads a whole block, and would have to wait for a narrower store.
+            _mm_storeu_si128(string.content(), _mm_cvtsi64_si128(chars.cast_signed()));
+        }
+        Ok(string)
+    }
+
     /// An array whose elements `fill` writes, every one.
     #[inline]
     pub fn new_array(&mut self, length: usize, fill: impl FnOnce(&mut [Value], &Operands)) -> Outcome<Value> {
@@ -123,7 +138,7 @@ impl Runtime {
 
     /// With `growing`, the block may be larger than was asked for.
     fn allocate_large(&mut self, bytes: usize, growing: bool) -> Outcome<Block> {
-        let most = if growing { self.heap.threshold - self.heap.used_bytes() } else { bytes };
+        let most = if growing { self.heap.spare_bytes() } else { bytes };
         let (next, end) = match self.heap.large.allocate(bytes, most) {
             Some(memory) => memory,
             None => {

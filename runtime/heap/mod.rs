@@ -134,6 +134,11 @@ impl Heap {
         self.old_bytes + self.large.bytes()
     }
 
+    /// How much the mappings of dead large objects may take while they wait to be used again.
+    fn spare_bytes(&self) -> usize {
+        (self.threshold + LEAST_HEADROOM).min(self.ceiling).saturating_sub(self.used_bytes())
+    }
+
     fn remembered_slots(&self, context: &Context) -> &[*mut Value] {
         let count = (context.remembered_top as usize - self.remembered.start()) / WORD;
         // SAFETY: the list has been written up to its top.
@@ -194,7 +199,7 @@ impl Runtime {
             }
             fits?;
         }
-        heap.large.trim_spares(heap.threshold.saturating_sub(heap.used_bytes()));
+        heap.large.trim_spares(heap.spare_bytes());
         if verifying {
             heap.unverified = verify::verify(heap, roots) / verify::WORDS_PER_COLLECTION;
         }

@@ -3,7 +3,8 @@
 use super::containers::part;
 use super::copy_chars;
 use super::text::{without_leading_blanks, without_trailing_blanks};
-use crate::runtime::display::{Quoted, Sink, Style, decimal, display};
+use crate::runtime::decimal::{GROUP, decimal, short_decimal};
+use crate::runtime::display::{Quoted, Sink, Style, display};
 use crate::runtime::fault::{Outcome, Stop};
 use crate::runtime::machine::Runtime;
 use crate::runtime::operands::Operand;
@@ -11,6 +12,17 @@ use crate::runtime::value::{MAX_NUMBER, MIN_NUMBER, Value, View};
 
 #[inline]
 pub fn to_string(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
+    match runtime.operands().value(v).as_number().map(i64::cast_unsigned) {
+        Some(number @ ..GROUP) => {
+            let (chars, length) = short_decimal(number);
+            runtime.one_word_string(chars, length)
+        }
+        _ => any_to_string(runtime, v),
+    }
+}
+
+#[inline(never)]
+fn any_to_string(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
     match runtime.operands().view(v) {
         View::Number(number) => {
             let buffer = &mut [0; 24];
