@@ -11,6 +11,7 @@ mod globals;
 mod hoist;
 mod infer;
 mod inline;
+mod intervals;
 mod joins;
 mod literals;
 mod ownership;
@@ -19,6 +20,7 @@ mod release;
 mod reuse;
 mod scalars;
 mod simplify;
+mod sink;
 mod tail_calls;
 #[cfg(test)]
 mod testing;
@@ -62,9 +64,11 @@ const OPTIMISED: &[Pass] = &[
     ("peel", peel::run),
     ("dead-code", dead_code::run),
     ("joins", joins::run),
-    // These two run code that the source would have skipped, so facts are not to be trusted after them.
+    // These run code that the source would have skipped, so facts are not to be trusted after them.
+    ("intervals", intervals::run),
     ("hoist", hoist::run),
     ("conditional-moves", conditional_moves::run),
+    ("sink", sink::run),
     // These two rest on where each value is last used, so nothing may move after them.
     ("ownership", ownership::run),
     ("release", release::run),

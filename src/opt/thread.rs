@@ -36,8 +36,16 @@ struct Shortcut {
 fn find_shortcuts(function: &Function, literals: &Literals) -> Vec<Shortcut> {
     let Function { blocks, cfg, .. } = function;
     let is_short_join = |id: BlockId| {
-        let branches = matches!(blocks[id].exit.kind, ExitKind::Branch { .. });
-        branches && blocks[id].body.len() <= LONGEST_JOIN && cfg.predecessors(id).len() > 1 && cfg.loop_at(id).is_none()
+        let ExitKind::Branch { then, otherwise, .. } = blocks[id].exit.kind else { return false };
+        let (then, otherwise) = (&blocks[then], &blocks[otherwise]);
+        // That is better left for a conditional move.
+        let only_chooses = then.exit.kind == otherwise.exit.kind
+            && matches!(then.exit.kind, ExitKind::Jump(_))
+            && then.body.len() + otherwise.body.len() == 0;
+        !only_chooses
+            && blocks[id].body.len() <= LONGEST_JOIN
+            && cfg.predecessors(id).len() > 1
+            && cfg.loop_at(id).is_none()
     };
     let mut shortcuts: Vec<Shortcut> = Vec::new();
     if blocks.len() > MOST_BLOCKS || !blocks.ids().any(is_short_join) {

@@ -78,6 +78,9 @@ impl Simplifier<'_> {
         if b == neutral || commutes && a == neutral {
             return Some(if b == neutral { a } else { b });
         }
+        if operation == Arithmetic::Subtract && a == b {
+            return Some(Operand::ZERO);
+        }
         let always_fits = arithmetic(operation, self.path.fact(a).range, self.path.fact(b).range).1;
         if !always_fits && inst.op == Op::Arithmetic(operation, Overflow::Fails) {
             return None;
