@@ -61,6 +61,14 @@ pub enum Instr {
     /// Sixteen bytes, by way of `xmm0`.
     LoadBlock(Mem),
     StoreBlock(Mem),
+    /// Sixteen bytes into `xmm1`.
+    LoadOtherBlock(Mem),
+    /// `pcmpeqb xmm0, xmm1`
+    CompareBlocks,
+    /// `pmovmskb`: the top bit of each byte of `xmm0`.
+    BlockMask(Reg),
+    /// `bsf` of a register that is not 0, into itself.
+    LowestBit(Reg),
 
     Jump(Label),
     JumpIf(Condition, Label),
@@ -211,6 +219,18 @@ impl Instr {
         Instr::Alu(Alu::Cmp, a.into(), b.into())
     }
 
+    /// The `add` or `sub` that does what a `lea` does, but for the flags.
+    pub fn as_addition(self) -> Option<Instr> {
+        let Instr::Lea(to, Mem { base: Some(base), index, scale: 1, offset }) = self else { return None };
+        match (index, offset) {
+            (None, ..0) if base == to => Some(Instr::sub(to, offset.checked_neg()?)),
+            (None, _) if base == to => Some(Instr::add(to, offset)),
+            (Some(index), 0) if base == to => Some(Instr::add(to, index)),
+            (Some(index), 0) if index == to => Some(Instr::add(to, base)),
+            _ => None,
+        }
+    }
+
     /// The register that gets the instruction's result, if it has just one.
     pub fn destination(self) -> Option<Reg> {
         use Instr::*;
@@ -225,10 +245,12 @@ impl Instr {
             | Cmov(_, to, _)
             | Imul(to, _)
             | ImulImm(to, ..)
+            | BlockMask(to)
+            | LowestBit(to)
             | LoadByte(to, _) => Some(to),
             Call(_) => Some(RAX),
             Mov(..) | Alu(..) | TestByte(..) | StoreByte(..) | StoreByteImm(..) | LoadBlock(_) | StoreBlock(_) => None,
-            ImulWide(_) | Cqo | Idiv(_) | Div32(_) => None,
+            ImulWide(_) | Cqo | Idiv(_) | Div32(_) | LoadOtherBlock(_) | CompareBlocks => None,
             Label(_) | Align(_) | Jump(_) | JumpIf(..) | CallService(_) | Ret | Trap => None,
         }
     }
@@ -243,7 +265,7 @@ impl Instr {
             Imul(_, Arg::Mem(mem)) | Lea(_, mem) | LoadByte(_, mem) | StoreByte(mem, _) | StoreByteImm(mem, _) => {
                 Some(mem)
             }
-            LoadBlock(mem) | StoreBlock(mem) => Some(mem),
+            LoadBlock(mem) | StoreBlock(mem) | LoadOtherBlock(mem) => Some(mem),
             _ => None,
         }
     }
@@ -283,7 +305,11 @@ impl Instr {
             StoreByteImm(a, byte) => StoreByteImm(mem(a), byte),
             LoadBlock(a) => LoadBlock(mem(a)),
             StoreBlock(a) => StoreBlock(mem(a)),
-            Label(_) | Align(_) | Cqo | Jump(_) | JumpIf(..) | Call(_) | CallService(_) | Ret | Trap => self,
+            LoadOtherBlock(a) => LoadOtherBlock(mem(a)),
+            BlockMask(a) => BlockMask(reg(a)),
+            LowestBit(a) => LowestBit(reg(a)),
+            CompareBlocks | Label(_) | Align(_) | Cqo | Jump(_) | JumpIf(..) | Call(_) | CallService(_) | Ret
+            | Trap => self,
         }
     }
 }

@@ -5,7 +5,7 @@ use super::assembly::{FunctionCode, LabelName, Labels, Line, Note};
 use super::instr::{Arg, Instr, Label, Mem};
 use super::reg::RSP;
 use crate::ids::Table;
-use crate::ir::{BlockId, ENTRY, ExitKind, Function, Origin};
+use crate::ir::{Block, BlockId, ENTRY, ExitKind, Fact, Function, Operand, Origin};
 use crate::runtime::value::WORD;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
@@ -15,10 +15,12 @@ const LOOP_ALIGNMENT: u8 = 32;
 
 pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: &mut Labels) -> FunctionCode {
     let frame_bytes = allocated.slot_count * WORD as u32;
+    let framed = framed_blocks(function, &allocated);
     let mut layout = Layout {
         function,
         frame_bytes,
-        framed: framed_blocks(function, &allocated),
+        destinations: destinations(function, &allocated, &framed),
+        framed,
         labels: function.blocks.ids().map(|block| labels.push(LabelName::Block(block))).collect(),
         lines: Vec::with_capacity(allocated.blocks.values().map(|block| block.hot.len() + block.cold.len() + 4).sum()),
         blocks: allocated.blocks,
@@ -27,7 +29,7 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
     };
     layout.emit(Instr::Align(FUNCTION_ALIGNMENT));
     layout.emit(Instr::Label(entry));
-    let placed: Vec<BlockId> = function.blocks.ids().filter(|&block| layout.destination(block) == block).collect();
+    let placed: Vec<BlockId> = function.blocks.ids().filter(|&block| layout.destinations[block] == block).collect();
     for (index, &block) in placed.iter().enumerate() {
         layout.block(block, placed.get(index + 1).copied());
     }
@@ -57,11 +59,31 @@ fn framed_blocks(function: &Function, allocated: &Allocated) -> Table<BlockId, b
     framed
 }
 
+/// Where a jump to each block ends up: one that only jumps on is left out.
+fn destinations(function: &Function, allocated: &Allocated, framed: &Table<BlockId, bool>) -> Table<BlockId, BlockId> {
+    let mut destinations: Table<BlockId, BlockId> = function.blocks.ids().collect();
+    for (id, block) in function.blocks.iter().rev() {
+        let on_the_way_in = match *function.cfg.predecessors(id) {
+            [only] => framed[only],
+            [_, _, ..] if function.cfg.loop_at(id).is_none() => framed[id],
+            _ => continue,
+        };
+        if let ExitKind::Jump(target) = block.exit.kind
+            && allocated.blocks[id].hot.is_empty()
+            && on_the_way_in == framed[target]
+        {
+            destinations[id] = destinations[target];
+        }
+    }
+    destinations
+}
+
 struct Layout<'a> {
     function: &'a Function,
     frame_bytes: u32,
     blocks: Table<BlockId, AllocatedBlock>,
     framed: Table<BlockId, bool>,
+    destinations: Table<BlockId, BlockId>,
     labels: Table<BlockId, Label>,
     lines: Vec<Line>,
     is_framed: bool,
@@ -86,7 +108,10 @@ impl Layout<'_> {
         };
         self.emit(Instr::Label(self.labels[block]));
         self.set_frame(self.framed[block]);
-        self.code_and_exit(block, next);
+        match self.first_way(block) {
+            Some(way) => self.go_to(block, way, next),
+            None => self.code_and_exit(block, next),
+        }
     }
 
     fn code_and_exit(&mut self, block: BlockId, next: Option<BlockId>) {
@@ -99,7 +124,7 @@ impl Layout<'_> {
                 self.go_to(block, target, next);
             }
             (ExitKind::Branch { then, otherwise, .. }, Some(condition), _) => {
-                let (then, otherwise) = (self.destination(then), self.destination(otherwise));
+                let (then, otherwise) = (self.destinations[then], self.destinations[otherwise]);
                 // The conditional jump is best spent on the way that is not next, or that stays in the loop.
                 let flip = Some(then) == next || Some(otherwise) != next && otherwise < then;
                 let (condition, taken, other) =
@@ -120,7 +145,7 @@ impl Layout<'_> {
     }
 
     fn go_to(&mut self, from: BlockId, target: BlockId, next: Option<BlockId>) {
-        let target = self.destination(target);
+        let target = self.destinations[target];
         if target < from && self.start_of_turn(target) != target {
             // Rotation: with the loop's test at its end, a turn takes one jump and not two.
             self.code_and_exit(target, next);
@@ -136,21 +161,28 @@ impl Layout<'_> {
             code.len() <= LONGEST_COPIED_TEST && !code.iter().any(|line| matches!(line.instr, Instr::Label(_)));
         let mut inside = self.function.blocks[header].exit.successors().filter(|&successor| found.contains(successor));
         match (inside.next(), inside.next()) {
-            (Some(body), None) if is_copyable && self.blocks[header].condition.is_some() => self.destination(body),
+            (Some(body), None) if is_copyable && self.blocks[header].condition.is_some() => self.destinations[body],
             _ => header,
         }
     }
 
-    /// Where a jump to `block` ends up: a block that only jumps on is left out.
-    fn destination(&self, block: BlockId) -> BlockId {
-        match (self.function.blocks[block].exit.kind, self.function.cfg.predecessors(block)) {
-            (ExitKind::Jump(target), &[from])
-                if self.blocks[block].hot.is_empty() && self.framed[from] == self.framed[target] =>
-            {
-                target
-            }
-            _ => block,
+    /// The way that a loop's test is sure to go on entry, if it compares constants then and the turns have their own copy.
+    fn first_way(&self, header: BlockId) -> Option<BlockId> {
+        let (function, found) = (self.function, self.function.cfg.loop_at(header)?);
+        let Block { parameters, exit, .. } = &function.blocks[header];
+        let ExitKind::Branch { test, then, otherwise } = exit.kind else { return None };
+        if self.blocks[header].hot.len() > 1 || self.start_of_turn(header) == header {
+            return None;
         }
+        let on_entry = |operand: Operand| {
+            let position = parameters.iter().position(|&parameter| operand == parameter.into());
+            let start = position.map_or(operand, |position| function.blocks[found.preheader].exit.operands[position]);
+            start.constant().map(Fact::of_constant)
+        };
+        let (a, b) = (on_entry(exit.operands[0])?, on_entry(exit.operands[1])?);
+        [(test, otherwise), (test.negated(), then)]
+            .into_iter()
+            .find_map(|(test, way)| test.assume(a, b).is_none().then_some(way))
     }
 
     fn set_frame(&mut self, wanted: bool) {

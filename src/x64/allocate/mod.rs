@@ -26,6 +26,7 @@ use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, ExitKind, Function, Operand, Origin, Var};
 use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
+use crate::runtime::value::Value;
 use crate::syntax::Span;
 
 pub struct Allocated {
@@ -317,6 +318,15 @@ impl Allocator<'_, '_> {
                 let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
                     && instr != Instr::CallService(Service::Fail);
                 push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
+            }
+        }
+        // No flags are in use across a step that has an output, so its `lea` may be the plainer `add`.
+        if let ([only], Some(_)) = (&mut code.hot[first..], step.output)
+            && let Some(addition) = only.instr.as_addition()
+        {
+            only.instr = addition;
+            if let (Note::Constant(shown), Instr::Alu(_, _, Arg::Imm(constant))) = (&mut only.note, addition) {
+                *shown = Value(constant as u64);
             }
         }
         let output = places.first().copied().unwrap_or(RAX.into());

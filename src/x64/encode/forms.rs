@@ -35,13 +35,12 @@ macro_rules! with_offset {
     };
 }
 
-/// An instruction of the family of `add`. With `BYTE`, a small constant takes one byte; dynasm has no such `cmp`.
+/// An instruction of the family of `add`.
 macro_rules! arithmetic {
-    ($out:ident, $name:ident, $a:expr, $b:expr $(, $small:ident)?) => {
+    ($out:ident, $name:ident, $a:expr, $b:expr) => {
         match ($a, $b) {
             (Arg::Reg(Reg(a)), Arg::Reg(Reg(b))) => x64!($out; $name Rq(a), Rq(b)),
             (Arg::Reg(Reg(a)), Arg::Mem(b)) => with_address!($out, b; [$name Rq(a), QWORD] []),
-            $((Arg::Reg(Reg(a)), Arg::Imm(b @ -128..128)) => x64!($out; $name Rq(a), $small b as i8),)?
             (Arg::Reg(Reg(a)), Arg::Imm(b)) => x64!($out; $name Rq(a), DWORD b),
             (Arg::Mem(a), Arg::Reg(Reg(b))) => with_address!($out, a; [$name QWORD] [, Rq(b)]),
             (Arg::Mem(a), Arg::Imm(b)) => with_address!($out, a; [$name QWORD] [, DWORD b]),
@@ -86,10 +85,10 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
             (_, Ok(signed)) => x64!(out; mov Rq(a), DWORD signed),
             _ => x64!(out; mov Rq(a), QWORD constant),
         },
-        Instr::Alu(Alu::Add, a, b) => arithmetic!(out, add, a, b, BYTE),
-        Instr::Alu(Alu::Sub, a, b) => arithmetic!(out, sub, a, b, BYTE),
-        Instr::Alu(Alu::And, a, b) => arithmetic!(out, and, a, b, BYTE),
-        Instr::Alu(Alu::Or, a, b) => arithmetic!(out, or, a, b, BYTE),
+        Instr::Alu(Alu::Add, a, b) => arithmetic!(out, add, a, b),
+        Instr::Alu(Alu::Sub, a, b) => arithmetic!(out, sub, a, b),
+        Instr::Alu(Alu::And, a, b) => arithmetic!(out, and, a, b),
+        Instr::Alu(Alu::Or, a, b) => arithmetic!(out, or, a, b),
         Instr::Alu(Alu::Cmp, a, b) => arithmetic!(out, cmp, a, b),
         Instr::Lea(Reg(a), mem) => match (mem.base, mem.index, mem.scale) {
             (None, Some(Reg(index)), 4) => x64!(out; lea Rq(a), [Rq(index) * 4 + mem.offset]),
@@ -125,6 +124,10 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
         Instr::StoreByteImm(a, byte) => with_address!(out, a; [mov BYTE] [, BYTE byte as i8]),
         Instr::LoadBlock(a) => with_address!(out, a; [movups xmm0,] []),
         Instr::StoreBlock(a) => with_address!(out, a; [movups] [, xmm0]),
+        Instr::LoadOtherBlock(a) => with_address!(out, a; [movups xmm1,] []),
+        Instr::CompareBlocks => x64!(out; pcmpeqb xmm0, xmm1),
+        Instr::BlockMask(Reg(a)) => x64!(out; pmovmskb Rd(a), xmm0),
+        Instr::LowestBit(Reg(a)) => x64!(out; bsf Rd(a), Rd(a)),
         Instr::CallService(service) => x64!(out; call QWORD [r15 + service_offset(service)]),
         Instr::Ret => x64!(out; ret),
         Instr::Trap => x64!(out; ud2),

@@ -4,6 +4,7 @@
 //! pieces, and dynasmrt resolves the labels.
 
 mod forms;
+mod shorten;
 
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, SimpleAssembler, VecAssembler, dynasm};
@@ -57,7 +58,10 @@ pub fn measure(code: &FunctionCode, positions: &mut Table<Label, Option<u32>>) -
     let size = |instr: Instr| {
         let start = plain.ops.len();
         match instr {
-            _ if encode_plain(&mut plain, instr) => (plain.ops.len() - start) as u8,
+            _ if encode_plain(&mut plain, instr) => {
+                shorten::shorten(&mut plain.ops, start);
+                (plain.ops.len() - start) as u8
+            }
             Instr::Align(alignment) => alignment - 1,
             Instr::Jump(_) | Instr::Call(_) => 5,
             Instr::JumpIf(..) => 6,

@@ -79,6 +79,10 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
         StoreByteImm(..) => addresses().zip(BYTES.into_iter().cycle()).map(|(mem, byte)| StoreByteImm(mem, byte)),
         LoadBlock(_) => addresses().map(LoadBlock),
         StoreBlock(_) => addresses().map(StoreBlock),
+        LoadOtherBlock(_) => addresses().map(LoadOtherBlock),
+        CompareBlocks => [CompareBlocks],
+        BlockMask(_) => registers().map(BlockMask),
+        LowestBit(_) => registers().map(LowestBit),
         Label(_) | Jump(_) => jumps(Jump, labels),
         JumpIf(..) => Condition::ALL.into_iter().flat_map(|condition| jumps(|label| JumpIf(condition, label), labels)),
         Align(_) => (0..32).flat_map(|bytes| [vec![Ret; bytes], vec![Align(32), Trap, Align(16)]].concat()),
@@ -229,6 +233,7 @@ fn nasm_and_dynasmrt_encode_every_form_alike() {
         assert!(!ours.instructions[index].is_invalid(), "{instr:?}");
         assert_eq!(ours.meaning(index), theirs.meaning(index), "{instr:?}");
         // The text says which jumps are short, and works that out from our sizes.
-        assert!(theirs.instructions[index].len() <= ours.instructions[index].len(), "nasm's {instr:?} is longer");
+        let spare = ours.instructions[index].len().checked_sub(theirs.instructions[index].len());
+        assert!(matches!(spare, Some(0..=1)), "{instr:?} has {spare:?} bytes more than nasm's");
     }
 }

@@ -5,6 +5,7 @@ mod builder;
 mod conditions;
 mod containers;
 mod division;
+mod equality;
 mod strings;
 
 use builder::Builder;
@@ -16,6 +17,7 @@ use super::step::{Kind, OUTPUT, Selected, SelectedBlock};
 use crate::ids::Table;
 use crate::ir::{BlockId, ExitKind, Function, FunctionId, Inst, Op, Operand, Program, Test, Var};
 use crate::runtime::context::program_word_offset;
+use crate::runtime::library::Builtin;
 use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
 use crate::syntax::tree::StringId;
@@ -119,6 +121,9 @@ impl Builder<'_, '_> {
             Op::Call(callee) => {
                 self.emit(Instr::Call(self.shared.entries[callee]));
                 self.end_step(Kind::Call(Box::new(inst.operands.clone())), result);
+            }
+            Op::Library(builtin @ (Builtin::Equal | Builtin::StartsWith)) => {
+                self.compare_strings(builtin, operands, result)
             }
             Op::Library(builtin) => self.service_step(Service::Library(builtin), operands, result),
         }

@@ -16,7 +16,7 @@ use crate::x64::reg::{HEAP, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};
 
 /// From a tagged pointer to a string's length, and to a long string's room.
-const LENGTH: i32 = -(STRING_TAG as i32);
+pub const LENGTH: i32 = -(STRING_TAG as i32);
 const ROOM: i32 = LENGTH - WORD as i32;
 /// A literal up to this length is written by the instructions themselves.
 const INLINE_LITERAL: usize = 24;
@@ -104,7 +104,9 @@ impl<'program> Builder<'_, 'program> {
             None => self.emit(Instr::mov(OUTPUT, known)),
             Some(first) => {
                 let first = self.input(first, Need::Register, false);
-                self.remark(Instr::Lea(OUTPUT, Mem::at(first, known)), &"the length of the join");
+                let sum =
+                    if known == 0 { Instr::mov(OUTPUT, first) } else { Instr::Lea(OUTPUT, Mem::at(first, known)) };
+                self.remark(sum, &"the length of the join");
             }
         }
         for length in lengths {
