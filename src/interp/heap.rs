@@ -75,6 +75,16 @@ impl Heap {
         Ok(whole)
     }
 
+    /// Lengthens a string, which the program must not have seen yet.
+    pub fn extend(&mut self, string: StringRef, more: &[u8]) -> Outcome<()> {
+        let mut chars = std::mem::take(&mut self.strings.objects[string]);
+        self.reserve(&mut chars, more.len())?;
+        chars.extend_from_slice(more);
+        self.strings.objects[string] = chars;
+        self.strings.bytes += more.len();
+        Ok(())
+    }
+
     pub fn is_due(&self) -> bool {
         self.bytes() > self.threshold
     }
@@ -143,7 +153,7 @@ impl IndexMut<ArrayRef> for Heap {
 
 /// The objects of one kind. The place of a dead one is used again.
 struct Pool<Ref, Element> {
-    objects: Table<Ref, Box<[Element]>>,
+    objects: Table<Ref, Vec<Element>>,
     free: Vec<Ref>,
     bytes: usize,
 }
@@ -153,10 +163,11 @@ impl<Ref: Id, Element> Pool<Ref, Element> {
         Pool { objects: Table::default(), free: Vec::new(), bytes: 0 }
     }
 
-    fn add(&mut self, elements: Vec<Element>) -> Ref {
+    fn add(&mut self, mut elements: Vec<Element>) -> Ref {
+        elements.shrink_to_fit();
         self.bytes += Self::size(&elements);
-        let place = self.free.pop().unwrap_or_else(|| self.objects.push(Box::default()));
-        self.objects[place] = elements.into();
+        let place = self.free.pop().unwrap_or_else(|| self.objects.push(Vec::new()));
+        self.objects[place] = elements;
         place
     }
 
@@ -167,7 +178,7 @@ impl<Ref: Id, Element> Pool<Ref, Element> {
             if is_live {
                 self.bytes += Self::size(&self.objects[place]);
             } else {
-                self.objects[place] = Box::default();
+                self.objects[place] = Vec::new();
                 self.free.push(place);
             }
         }
@@ -175,6 +186,6 @@ impl<Ref: Id, Element> Pool<Ref, Element> {
 
     /// The elements, the place in the table, and about as much again for the allocator.
     fn size(elements: &[Element]) -> usize {
-        size_of_val(elements) + 2 * size_of::<Box<[Element]>>()
+        size_of_val(elements) + 2 * size_of::<Vec<Element>>()
     }
 }

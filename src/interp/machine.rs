@@ -72,7 +72,7 @@ impl Machine<'_, '_> {
 
     fn finish(&mut self, exp: ExpId) -> Outcome<()> {
         match &self.program.exps[exp] {
-            Exp::Prim(prim, operands) => self.apply(*prim, operands.len()),
+            Exp::Prim(prim, operands) => self.apply(*prim, operands),
             Exp::Call(function, _) => self.call(*function),
             Exp::If { then, otherwise, .. } => {
                 let condition = self.pop();
@@ -84,12 +84,15 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn apply(&mut self, prim: Prim, operand_count: usize) -> Outcome<()> {
-        let first = self.operands.len() - operand_count;
+    fn apply(&mut self, prim: Prim, exps: &[ExpId]) -> Outcome<()> {
+        let first = self.operands.len() - exps.len();
         let operands = &self.operands[first..];
         let result = match prim {
             Prim::MakeString(literal) => self.heap.string(self.program.strings[literal].clone()),
             Prim::Library(builtin) => library::call(builtin, operands, self.heap, self.host)?,
+            Prim::Plus if matches!(self.program.exps[exps[0]], Exp::Prim(Prim::Plus, _)) => {
+                operators::continue_sum(self.heap, operands[0], operands[1])?
+            }
             _ => operators::apply(prim, operands, self.heap)?,
         };
         self.operands.truncate(first);

@@ -49,6 +49,15 @@ fn plus(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     Ok(heap.string(joined))
 }
 
+/// The second `+` of `a + b + c`. Nothing else has seen the value of `a + b`, so a string grows where it is: to copy
+/// it would make a long chain take quadratic time.
+pub fn continue_sum(heap: &mut Heap, sum: Value, next: Value) -> Outcome<Value> {
+    let (Value::String(string), Some(text)) = (sum, heap.text(&next)) else { return plus(heap, sum, next) };
+    let text = heap.concat([text].into_iter())?;
+    heap.extend(string, &text)?;
+    Ok(sum)
+}
+
 fn arithmetic(heap: &Heap, a: Value, sign: char, b: Value) -> Outcome<Value> {
     let operand = |value| number(heap, value, "arithmetic expected a number").map(i128::from);
     let (a, b) = (operand(a)?, operand(b)?);

@@ -1,4 +1,4 @@
-//! Long, wide and deep programs go through the whole compiler and run, in 2 GB of address space.
+//! Long, wide and deep programs run, compiled and interpreted, in 2 GB of address space.
 //!
 //! Each depends on `length(args())`, which is 0, so that the optimiser cannot fold it away.
 
@@ -12,11 +12,11 @@ const DEEP: usize = 10_000;
 #[track_caller]
 fn gives(program: &str, value: usize) {
     let folder = Folder::with(&[("x.snek", &format!("let zero = length(args()) in\n{program}"))]);
-    for level in ["-O0", "-O1"] {
-        let script = "ulimit -v 2000000; exec \"$0\" run $1 \"$2\"";
-        let ran = Command::new("sh").args(["-c", script, SUNBEAM, level]).arg(folder.path("x.snek")).output().unwrap();
+    for route in ["run -O0", "run", "interp"] {
+        let script = "ulimit -v 2000000; exec \"$0\" $1 \"$2\"";
+        let ran = Command::new("sh").args(["-c", script, SUNBEAM, route]).arg(folder.path("x.snek")).output().unwrap();
         let stderr = String::from_utf8_lossy(&ran.stderr);
-        assert_eq!(String::from_utf8_lossy(&ran.stdout), format!("{value}\n"), "{level}: {}: {stderr}", ran.status);
+        assert_eq!(String::from_utf8_lossy(&ran.stdout), format!("{value}\n"), "{route}: {}: {stderr}", ran.status);
     }
 }
 
