@@ -3,7 +3,7 @@
 use super::resolve::{Callee, Meaning, NUMBERS, Scope};
 use super::{predefined, suggest};
 use crate::syntax::tree::{ExpId, Parsed, Prim, VarId};
-use crate::syntax::{Diagnostic, Source, Span, literal, quote};
+use crate::syntax::{Diagnostic, Source, Span, literal, nearest, quote};
 
 /// The names that one run may look at for suggestions. Without a limit, many errors would take quadratic time.
 const SEARCH_BUDGET: usize = 500_000;
@@ -46,7 +46,7 @@ impl<'a> Errors<'a> {
                     false => error.related(binding, "it is bound only later"),
                 }
                 .hint("a `let` name is visible after its own value and in the body; a parameter, in its function");
-            } else if let Some(nearest) = suggest::nearest(name, variables) {
+            } else if let Some(nearest) = nearest(name, variables) {
                 error = error.hint(format!("did you mean `{nearest}`?"));
             }
         }
@@ -72,7 +72,7 @@ impl<'a> Errors<'a> {
                 error = error.hint(format!("did you mean `{ours}`?"));
             } else if let Some(advice) = suggest::advice_on(name) {
                 error = error.hint(advice);
-            } else if let Some(nearest) = suggest::nearest(name, functions) {
+            } else if let Some(nearest) = nearest(name, functions) {
                 error = error.hint(format!("did you mean `{nearest}`?"));
             }
         }

@@ -39,24 +39,9 @@ pub fn advice_on(name: &str) -> Option<&'static str> {
         "return" => "a function's value is that of its body, so leave `return` out",
         "while" | "for" | "break" | "continue" => "loop with a function that calls itself last, which uses no stack",
         "input" => "`read_line()` reads a line of input, and `args()` gives the command-line arguments",
+        "abs" => "it is not predefined; write `def abs(n): if n < 0: -n else: n in …`",
+        "min" => "it is not predefined; write `def min(a, b): if a < b: a else: b in …`",
+        "max" => "it is not predefined; write `def max(a, b): if a > b: a else: b in …`",
         _ => return None,
     })
-}
-
-/// The candidate that is the fewest slips of the finger from `name`, if any is near. The alphabet breaks ties.
-pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    // The distance takes quadratic time, and nobody types a longer name.
-    const LONGEST: usize = 64;
-    if name.len() > LONGEST {
-        return None;
-    }
-    // Any two names of one letter are one slip apart, so those match only in another case.
-    let slips = ((name.len() + 1) / 3).min(3);
-    let name = name.to_ascii_lowercase();
-    candidates
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= slips)
-        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_ascii_lowercase()), candidate))
-        .filter(|&(distance, candidate)| distance <= slips && (distance == 0 || name.len().max(candidate.len()) > 2))
-        .min()
-        .map(|(_, candidate)| candidate)
 }

@@ -16,6 +16,7 @@ pub mod literal;
 mod nesting;
 pub mod render;
 mod source;
+mod spelling;
 mod token;
 pub mod tree;
 
@@ -27,6 +28,7 @@ lalrpop_util::lalrpop_mod!(
 
 pub use diagnostic::{Diagnostic, Severity, printable, quote};
 pub use source::{Position, Positions, Source, Span};
+pub use spelling::nearest;
 pub use token::operator_between;
 
 pub fn parse(source: &Source) -> Result<tree::Parsed, Box<Diagnostic>> {

@@ -77,7 +77,7 @@ fn unclosed_string(text: &str, opening: Span) -> Diagnostic {
     } else if line.contains("\\\"") {
         error.hint(r#"`\"` is a quote inside the string; for a backslash at its end, write `\\"`"#)
     } else if let Some(string) = earlier.find(|&lexeme| may_have_run_on(text, lexeme)) {
-        blame_run_on(error, string)
+        blame_run_on(string)
     } else {
         error
     }
@@ -92,10 +92,12 @@ pub fn may_have_run_on(text: &str, lexeme: Lexeme) -> bool {
         && !after.is_empty()
 }
 
-pub fn blame_run_on(error: Diagnostic, string: Lexeme) -> Diagnostic {
-    let opening = Span { start: string.span.start, end: string.span.start + 1 };
-    Diagnostic { related: Vec::new(), hints: Vec::new(), ..error }
-        .related(opening, "this string runs over several lines: is its closing quote missing?")
+/// Whatever went wrong after such a string is only a symptom.
+pub fn blame_run_on(string: Lexeme) -> Diagnostic {
+    let Span { start, end } = string.span;
+    Diagnostic::syntax_error("this string seems to be unclosed", Span { start, end: start + 1 })
+        .label("is its closing quote missing?")
+        .related(Span { start: end - 1, end }, "a string may span lines, so it runs on to here")
 }
 
 fn bad_char(text: &str, start: usize) -> Diagnostic {

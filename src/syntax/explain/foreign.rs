@@ -5,21 +5,26 @@ use crate::syntax::token::Lexeme;
 use crate::syntax::token::Token::*;
 use crate::syntax::{Diagnostic, Span, quote};
 
-pub const RULES: &[Rule] = &[comment, lisp, operator, number, keyword, slice, function_header, type_annotation];
+pub const RULES: &[Rule] =
+    &[comment, lisp, operator, increment, number, string, keyword, slice, function_header, type_annotation];
 
-/// `// like this`, `/* like this */` or `; like this`
+/// `// like this`, `/* like this */`, `(* like this *)` or `; like this`
 fn comment(at: &Stuck) -> Option<Diagnostic> {
     let start = match at.previous(1) {
-        Some(slash) if slash.token == Slash && slash.span.end == at.span.start => slash.span.start,
+        Some(last) if matches!(last.token, Slash | OpenParen) && last.span.end == at.span.start => last.span.start,
         _ => at.span.start,
     };
     let rest = &at.source.text[start as usize..];
-    let marks: &[&str] = if at.before.is_empty() { &["//", "/*", ";"] } else { &["//", "/*"] };
-    let mark = marks.iter().find(|&mark| rest.starts_with(mark))?;
+    let mark = ["//", "/*", "(*", ";"].into_iter().find(|mark| rest.starts_with(mark)).filter(|&mark| match mark {
+        // Without its end, it is a product in Lisp.
+        "(*" => rest.contains("*)"),
+        ";" => at.before.is_empty(),
+        _ => true,
+    })?;
     let span = Span { start, end: start + mark.len() as u32 };
     let error = Diagnostic::syntax_error(format!("`{mark}` does not start a comment"), span)
         .hint("a comment starts with `#`, and runs to the end of the line");
-    let may_divide = *mark == "//" && start < at.span.start && rest[2..].trim_start().starts_with(char::is_numeric);
+    let may_divide = mark == "//" && start < at.span.start && rest[2..].trim_start().starts_with(char::is_numeric);
     Some(if may_divide { error.hint("to divide integers, a single `/` does") } else { error })
 }
 
@@ -54,11 +59,19 @@ fn operator(at: &Stuck) -> Option<Diagnostic> {
         "!==" | "<>" | "/=" => "\"not equal\" is `!=`",
         "**" => "there is no operator for powers; multiply, or define a function",
         "<<" | ">>" => "there are no shifts; multiply or divide by a power of two",
-        "+=" | "-=" | "*=" | "%=" => "a variable never changes, but an element can: `a[i] := a[i] + 1`",
+        "+=" | "-=" | "*=" | "%=" => ONLY_ELEMENTS_CHANGE,
         "->" => "a function is defined by `def f(x): body in …`",
         _ => return None,
     };
     Some(Diagnostic::syntax_error(format!("`{operator}` is not an operator"), span).hint(hint))
+}
+
+/// `i++`, which reads as a sum that stops after the sign of its right side.
+fn increment(at: &Stuck) -> Option<Diagnostic> {
+    let span = Span { start: at.previous(2)?.span.start, end: at.previous(1)?.span.end };
+    let operator = at.source.slice(span);
+    matches!(operator, "++" | "--")
+        .then(|| Diagnostic::syntax_error(format!("`{operator}` is not an operator"), span).hint(ONLY_ELEMENTS_CHANGE))
 }
 
 /// `0xFF`, `1e6`, `1_000` or `2x`
@@ -69,6 +82,17 @@ fn number(at: &Stuck) -> Option<Diagnostic> {
         Diagnostic::syntax_error(format!("`{}` is neither a number nor a name", quote(at.source.slice(span))), span)
             .hint("a number has only decimal digits, and a name cannot start with one")
     })
+}
+
+/// `f"{x}"` or `"""text"""`
+fn string(at: &Stuck) -> Option<Diagnostic> {
+    let prefix = at.previous(1).filter(|it| at.found == Some(String) && it.span.end == at.span.start)?;
+    let (what, hint) = match at.text(prefix) {
+        "f" => ("a string cannot hold expressions", "join the pieces, as in `\"n is \" + to_string(n)`"),
+        "\"\"" => ("a string has one quote at each end", "any string may span lines; a comment starts with `#`"),
+        _ => return None,
+    };
+    Some(Diagnostic::syntax_error(what, prefix.span).hint(hint))
 }
 
 /// A word that is an ordinary name here. The parser stops at it, after it, or at the end of what looks like a call.
@@ -109,6 +133,7 @@ fn keyword(at: &Stuck) -> Option<Diagnostic> {
 }
 
 pub const AND: &str = "logical and is `&&`";
+const ONLY_ELEMENTS_CHANGE: &str = "a variable never changes, but an element can: `a[i] := a[i] + 1`";
 const FUNCTION: &str = "a function is defined by `def f(x): body in …`, and may call itself";
 
 /// `s[1:3]`, `s[1..]`, `s[..3]` or `[1..3]`

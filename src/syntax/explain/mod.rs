@@ -30,10 +30,9 @@ pub fn parse_error(source: &Source, error: ParseError<u32, Token, Box<Diagnostic
             unreachable!("the lexer reports its own errors, and the grammar reads to the end")
         }
     };
+    if let Some(string) = stuck.previous(1).filter(|&it| characters::may_have_run_on(&source.text, it)) {
+        return characters::blame_run_on(string).into();
+    }
     let recognised = foreign::RULES.iter().chain(slips::RULES).find_map(|rule| rule(&stuck));
-    let error = recognised.unwrap_or_else(|| stuck.unexpected());
-    Box::new(match stuck.previous(1) {
-        Some(string) if characters::may_have_run_on(&source.text, string) => characters::blame_run_on(error, string),
-        _ => error,
-    })
+    recognised.unwrap_or_else(|| stuck.unexpected()).into()
 }

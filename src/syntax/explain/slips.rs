@@ -2,11 +2,13 @@
 
 use super::{Rule, Stuck, foreign};
 use crate::syntax::token::Token::*;
-use crate::syntax::{Diagnostic, Span, quote};
+use crate::syntax::{Diagnostic, Span, nearest, quote};
 
 pub const RULES: &[Rule] = &[
     empty_program,
     keyword_as_name,
+    misspelt_closer,
+    misspelt_opener,
     trailing_semicolon,
     construct_as_operand,
     single_equals,
@@ -45,6 +47,29 @@ fn keyword_as_name(at: &Stuck) -> Option<Diagnostic> {
     } else {
         None
     }
+}
+
+/// `lett x = 1`
+fn misspelt_opener(at: &Stuck) -> Option<Diagnostic> {
+    let word = at.previous(1).filter(|it| it.token == Name && at.two_expressions_meet() && !at.on_new_line())?;
+    let is_new = at.before.iter().filter(|&&it| at.text(it) == at.text(word)).count() == 1;
+    misspelt(at, word.span, ["let", "def", "if"].into_iter()).filter(|_| is_new)
+}
+
+/// `if c: 1 esle: 2`
+fn misspelt_closer(at: &Stuck) -> Option<Diagnostic> {
+    // What follows tells it from a name that starts the next expression.
+    let after = at.source.text[at.span.end as usize..].trim_start();
+    let stands_alone = at.found? == Name && after.starts_with(|next: char| next == ':' || next.is_alphanumeric());
+    misspelt(at, at.span, ["in", "else", "and"].into_iter().filter(|it| at.expects(it))).filter(|_| stands_alone)
+}
+
+fn misspelt(at: &Stuck, span: Span, keywords: impl Iterator<Item = &'static str>) -> Option<Diagnostic> {
+    let word = at.source.slice(span);
+    let keyword = nearest(word, keywords)?;
+    Some(
+        Diagnostic::syntax_error(format!("`{word}` is not a keyword"), span).hint(format!("did you mean `{keyword}`?")),
+    )
 }
 
 /// `print(1);`
@@ -99,7 +124,7 @@ fn bad_assignment(at: &Stuck) -> Option<Diagnostic> {
     }
     let target = at.previous(1).filter(|_| at.found == Some(Assign) && at.expects("*"))?;
     Some(match target.token {
-        CloseBracket if let Some(dots) = at.sibling(at.before.len() - 1, Dots) => at
+        CloseBracket if let Some(dots) = at.siblings(at.before.len() - 1, Dots).next() => at
             .error("a range cannot be assigned to")
             .related(dots.span, "this makes a copy")
             .hint("`overwrite(c, i, x)` copies `x` into `c` from position `i` on"),
@@ -150,9 +175,10 @@ fn call_of_value(at: &Stuck) -> Option<Diagnostic> {
 
 /// `print "hi"`
 fn call_without_parentheses(at: &Stuck) -> Option<Diagnostic> {
-    let name = at.previous(1).filter(|it| matches!(at.text(*it), "print" | "write"))?;
+    let word = at.text(at.previous(1)?);
+    let name = ["print", "write"].into_iter().find(|name| word.eq_ignore_ascii_case(name))?;
     (at.two_expressions_meet() && !at.on_new_line())
-        .then(|| at.missing("(", "a call needs parentheses").hint(format!("write `{}(…)`", at.text(name))))
+        .then(|| at.missing("(", "a call needs parentheses").hint(format!("write `{name}(…)`")))
 }
 
 /// `[1 2]`, or two statements with no `;`
@@ -206,7 +232,8 @@ fn missing_in(at: &Stuck) -> Option<Diagnostic> {
         if at.found == Some(Def) {
             error = error.hint("functions that call each other are joined by `and def`");
         }
-    } else if at.sibling(at.before.len(), Semicolon).is_some() {
+    } else if let Some(semicolon) = at.siblings(at.before.len(), Semicolon).last() {
+        error = error.related(semicolon.span, "should this be `in`?");
         error = error.hint("`;` does not end a `let`: write `let x = value in rest`");
     } else {
         error = error.hint("write `let x = value in rest`, where `rest` is the code that uses `x`");

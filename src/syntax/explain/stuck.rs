@@ -59,19 +59,13 @@ impl<'a> Stuck<'a> {
         (earlier.last().map(|it| it.token), later)
     }
 
-    /// The last `token` that lies directly in the construct that is open after `before[..end]`.
-    pub fn sibling(&self, end: usize, token: Token) -> Option<Lexeme> {
-        let mut depth = 0_usize;
-        for &lexeme in self.before[..end].iter().rev() {
-            if lexeme.token.opens() {
-                depth = depth.checked_sub(1)?;
-            } else if lexeme.token.closes() {
-                depth += 1;
-            } else if depth == 0 && lexeme.token == token {
-                return Some(lexeme);
-            }
-        }
-        None
+    /// Each `token` that lies directly in the construct that is open after `before[..end]`, the last first.
+    pub fn siblings(&self, end: usize, token: Token) -> impl Iterator<Item = Lexeme> {
+        let with_depths = self.before[..end].iter().rev().scan(0_usize, |depth, &lexeme| {
+            *depth = (*depth + usize::from(lexeme.token.closes())).checked_sub(lexeme.token.opens().into())?;
+            Some((lexeme, *depth))
+        });
+        with_depths.filter(move |&(lexeme, depth)| depth == 0 && lexeme.token == token).map(|(lexeme, _)| lexeme)
     }
 
     pub fn text(&self, lexeme: Lexeme) -> &'a str {
