@@ -19,6 +19,7 @@ mod check;
 // Public only so that `main.rs` can reach it.
 #[doc(hidden)]
 pub mod cli;
+mod explore;
 mod ids;
 mod interp;
 mod ir;
@@ -27,6 +28,7 @@ mod opt;
 #[path = "../runtime/mod.rs"]
 mod runtime;
 mod stack;
+mod stages;
 mod syntax;
 mod x64;
 

@@ -31,7 +31,19 @@ Examples:
 pub const ASM: &str = "\
 Examples:
   sunbeam asm hello.snek                  Print the optimised code
-  sunbeam asm -O0 hello.snek -o hello.s   Save code that follows the source";
+  sunbeam asm -O0 hello.snek -o hello.s   Save code that follows the source
+  sunbeam asm --emit tree hello.snek      Print the syntax tree
+  sunbeam asm --emit all hello.snek       Follow it through every stage";
+
+pub const EXPLORE: &str = "\
+Examples:
+  sunbeam explore hello.snek              Write `hello.html`, to open in a browser";
+
+pub const RUNTIME: &str = "\
+Examples:
+  sunbeam asm hello.snek -o hello.s       Then edit it, if you like
+  sunbeam runtime
+  nasm -f elf64 hello.s && cc hello.o sunbeam-runtime.o -o hello";
 
 pub const CHECK: &str = "\
 Examples:

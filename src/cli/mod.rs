@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod compile;
 mod completions;
+mod explore;
 mod failure;
 mod help;
 mod input;
@@ -14,6 +15,7 @@ mod output;
 mod repl;
 mod report;
 mod run;
+mod runtime;
 mod style;
 mod test;
 
@@ -45,6 +47,9 @@ enum Command {
     /// Print the NASM assembly
     #[command(after_help = help::ASM)]
     Asm(asm::Asm),
+    /// Write a page of source and assembly side by side
+    #[command(after_help = help::EXPLORE)]
+    Explore(explore::Explore),
     /// Report errors and warnings, and run nothing
     #[command(after_help = help::CHECK)]
     Check(check::Check),
@@ -57,6 +62,9 @@ enum Command {
     /// Run programs, and compare what they do with what is expected
     #[command(after_help = help::TEST)]
     Test(test::Test),
+    /// Write the object file that the assembly links with
+    #[command(after_help = help::RUNTIME)]
+    Runtime(runtime::Runtime),
     /// Print make's rules for `x.s` and `x.run`
     #[command(after_help = help::MAKE_RULES)]
     MakeRules(make_rules::MakeRules),
@@ -73,10 +81,12 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Build(command) => command.execute(),
         Command::Asm(command) => command.execute(),
+        Command::Explore(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Interp(command) => command.execute(),
         Command::Repl(command) => command.execute(),
         Command::Test(command) => command.execute(),
+        Command::Runtime(command) => command.execute(),
         Command::MakeRules(command) => command.execute(),
         Command::Completions(command) => command.execute(),
     };

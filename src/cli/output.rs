@@ -17,6 +17,7 @@ use super::input::is_standard_stream;
 #[derive(Clone, Copy)]
 pub enum Kind {
     Text,
+    Object,
     Executable,
 }
 
@@ -33,8 +34,8 @@ pub fn save(path: &Path, bytes: &[u8], kind: Kind) -> Result<(), Failure> {
 /// The same, for content that would take a copy to bring together.
 pub fn write_pieces(path: &Path, pieces: &[&[u8]], kind: Kind, source: Option<&Path>) -> Result<(), Failure> {
     let print_all = || match kind {
-        Kind::Executable if io::stdout().is_terminal() => {
-            Err(Failure::with_hint("an executable would garble the terminal", "name a file with `-o`, or use a pipe"))
+        Kind::Object | Kind::Executable if io::stdout().is_terminal() => {
+            Err(Failure::with_hint("machine code would garble the terminal", "name a file with `-o`, or use a pipe"))
         }
         _ => pieces.iter().try_for_each(|piece| print(piece)),
     };
@@ -87,7 +88,7 @@ pub fn print(bytes: &[u8]) -> Result<(), Failure> {
 /// Renames a finished file over `path`. The temporary name is random, so that commands can run side by side.
 fn replace(path: &Path, pieces: &[&[u8]], kind: Kind) -> io::Result<()> {
     let permissions = Permissions::from_mode(match kind {
-        Kind::Text => 0o666,
+        Kind::Text | Kind::Object => 0o666,
         Kind::Executable => 0o777,
     });
     let folder = path.parent().unwrap_or(Path::new("."));

@@ -10,10 +10,12 @@ mod builder;
 mod decode;
 mod diagnostic;
 mod explain;
+mod highlight;
 mod lexer;
 pub mod limits;
 pub mod literal;
 mod nesting;
+mod outline;
 pub mod render;
 mod source;
 mod spelling;
@@ -27,6 +29,8 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use diagnostic::{Diagnostic, Severity, printable, quote};
+pub use highlight::{Highlight, highlight};
+pub use outline::outline;
 pub use source::{Position, Positions, Source, Span};
 pub use spelling::nearest;
 pub use token::operator_between;

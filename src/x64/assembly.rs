@@ -31,6 +31,8 @@ pub enum LabelName {
     Block(BlockId),
     /// A word for its purpose, to which a number is added. It belongs to one function.
     Local(&'static str),
+    /// The return address of a call that the runtime may meet.
+    Site,
     /// A name of its own.
     Table(&'static str),
     Literal,

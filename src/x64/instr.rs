@@ -231,6 +231,11 @@ impl Instr {
         }
     }
 
+    /// False for a label or padding.
+    pub fn does_something(self) -> bool {
+        !matches!(self, Instr::Label(_) | Instr::Align(_))
+    }
+
     /// The register that gets the instruction's result, if it has just one.
     pub fn destination(self) -> Option<Reg> {
         use Instr::*;

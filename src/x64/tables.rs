@@ -62,7 +62,7 @@ impl<'program> Tables<'program> {
                 Note::Fault(fault) if is_call(&line) => (0, fault.code()),
                 _ => continue,
             };
-            let label = labels.push(LabelName::Local("site"));
+            let label = labels.push(LabelName::Site);
             lines.push(Line { instr: Instr::Label(label), note: Note::None, variable: Span::default(), ..line });
             let site = Site {
                 return_offset: Field::Offset(label),

@@ -111,8 +111,7 @@ impl<'a> PlacedFunction<'a> {
         let likeness = |line: &Line| (line.origin, line.framed, line.rare);
         let mut stretches: Vec<Stretch<'a>> = Vec::new();
         // Padding goes with what is before it. A breakpoint on the padding before a loop would stop only once.
-        let is_real = |line: &Line| !matches!(line.instr, Instr::Label(_) | Instr::Align(_));
-        for (line, &offset) in code.lines.iter().zip(offsets).filter(|(line, _)| is_real(line)) {
+        for (line, &offset) in code.lines.iter().zip(offsets).filter(|(line, _)| line.instr.does_something()) {
             match stretches.last_mut() {
                 None => stretches.push(Stretch { first: line, offsets: start..end }),
                 Some(last) if likeness(last.first) == likeness(line) => {}

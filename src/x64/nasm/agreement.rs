@@ -227,7 +227,7 @@ fn nasm_and_dynasmrt_encode_every_form_alike() {
     let source = Source { name: "forms".into(), text: String::new() };
     let (our_bytes, their_bytes) = (encode(&assembly).bytes, assemble(&super::text(&assembly, &source)));
 
-    let real: Vec<&Instr> = instrs.iter().filter(|instr| !matches!(instr, Instr::Label(_) | Instr::Align(_))).collect();
+    let real: Vec<&Instr> = instrs.iter().filter(|instr| instr.does_something()).collect();
     let (ours, theirs) = (Decoded::new(&our_bytes, real.len()), Decoded::new(&their_bytes, real.len()));
     for (index, instr) in real.iter().enumerate() {
         assert!(!ours.instructions[index].is_invalid(), "{instr:?}");

@@ -43,7 +43,7 @@ impl Printer<'_> {
             match line.instr {
                 Instr::Label(label) if self.names.label(label).is_empty() => {}
                 Instr::Label(label) => {
-                    let is_local = matches!(self.assembly.labels[label], LabelName::Local(_));
+                    let is_local = matches!(self.assembly.labels[label], LabelName::Local(_) | LabelName::Site);
                     let comment = if is_local { String::new() } else { holdings.describe(self.source) };
                     (self.visit)(Row { line: id, ..Row::new(RowKind::Label, &text, &comment) });
                 }
@@ -79,6 +79,8 @@ impl Printer<'_> {
             }
         }
         let mut counts: FxHashMap<&str, u32> = FxHashMap::default();
+        let mut numbered =
+            |purpose| format!(".{purpose}_{}", counts.entry(purpose).and_modify(|count| *count += 1).or_insert(1));
         for line in &code.lines {
             let Instr::Label(label) = line.instr else { continue };
             let name = match (self.assembly.labels[label], targets.get(&label)) {
@@ -89,9 +91,8 @@ impl Printer<'_> {
                     }
                     _ => format!(".{kind}{}", block.0),
                 },
-                (LabelName::Local(purpose @ "site"), _) | (LabelName::Local(purpose), Some(_)) => {
-                    format!(".{purpose}_{}", counts.entry(purpose).and_modify(|count| *count += 1).or_insert(1))
-                }
+                (LabelName::Local(purpose), Some(_)) => numbered(purpose),
+                (LabelName::Site, _) => numbered("site"),
                 _ => continue,
             };
             self.names.set(label, name);
@@ -102,7 +103,7 @@ impl Printer<'_> {
     fn qualify_sites(&mut self, code: &FunctionCode, symbol: &str) {
         for line in &code.lines {
             if let Instr::Label(label) = line.instr
-                && let LabelName::Local("site") = self.assembly.labels[label]
+                && let LabelName::Site = self.assembly.labels[label]
             {
                 self.names.set(label, [symbol, self.names.label(label)].concat());
             }

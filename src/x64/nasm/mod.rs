@@ -15,6 +15,7 @@ mod names;
 mod row;
 mod steps;
 mod syntax;
+mod tokens;
 
 use rustc_hash::FxHashMap;
 
@@ -23,6 +24,7 @@ use names::Names;
 pub use names::{SECTION, TOP_LEVEL, function_names};
 pub use row::{LineId, Row, RowKind};
 pub use steps::selected_text;
+pub use tokens::Token;
 
 use super::assembly::{Assembly, Content};
 use super::instr::Label;

@@ -1,0 +1,31 @@
+//! `sunbeam explore`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::{Failure, input, output, report};
+use crate::explore;
+use crate::opt::Level;
+
+#[derive(clap::Args)]
+pub struct Explore {
+    /// The program, or `-` for standard input
+    file: PathBuf,
+    /// The page [default: FILE with the extension .html]
+    #[arg(short, long, value_name = "OUT", required_if_eq("file", "-"))]
+    output: Option<PathBuf>,
+}
+
+impl Explore {
+    pub fn execute(self) -> Result<ExitCode, Failure> {
+        let (source, tree) = input::load(&self.file)?;
+        let compile = |level: Level| {
+            let assembly = crate::back_end(&source, tree.clone(), level, &mut |_, _| {});
+            assembly.map_err(|error| report::errors(&source, &[error]))
+        };
+        let page = explore::page(&source, &compile(Level::Plain)?, &compile(Level::Optimised)?);
+        let path = self.output.unwrap_or_else(|| self.file.with_extension("html"));
+        output::write(&path, page.as_bytes(), output::Kind::Text, &self.file)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,142 @@
+//! What a register is for, and what a number stands for.
+
+use super::tips::Tip;
+use crate::runtime::display::Quoted;
+use crate::runtime::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, Value, View, WORD};
+use crate::x64::assembly::{Line, Note};
+use crate::x64::instr::{Alu, Arg, Instr, Mem};
+use crate::x64::reg::{ARGUMENTS, CONTEXT, HEAP, RAX, RSP, Reg, SCRATCH};
+
+/// `name` is the register at the width that the instruction uses, and `variable` is what it holds before that.
+pub fn register(reg: Reg, name: &str, variable: Option<&str>) -> Tip {
+    let role = match (reg, ARGUMENTS.iter().position(|&argument| argument == reg)) {
+        (RSP, _) => "points at the top of the stack".into(),
+        (HEAP, _) => "points at the next free byte of the heap".into(),
+        (CONTEXT, _) => "points at the runtime's table".into(),
+        (SCRATCH, _) => "is scratch, and gets the results of the runtime".into(),
+        (RAX, _) => "carries the result of a function".into(),
+        (_, Some(index)) => format!("carries argument {} of a call", index + 1),
+        _ => "is free for any variable".into(),
+    };
+    let subject = match reg.name() {
+        whole if whole == name => format!("`{name}`"),
+        whole if name == reg.dword_name() => format!("`{name}` is the low half of `{whole}`, which"),
+        whole => format!("`{name}` is the low byte of `{whole}`, which"),
+    };
+    let content = variable.map(|variable| format!(" Here it holds `{variable}`."));
+    format!("{subject} {role}.{}", content.unwrap_or_default()).into()
+}
+
+/// `before` is the part of the instruction up to the number.
+pub fn number(line: &Line, text: &str, before: &str) -> Tip {
+    let is_in_address = before.contains('[') && !before.contains(']');
+    match (line.instr, line.instr.address().filter(|_| is_in_address)) {
+        (_, Some(mem)) if before.ends_with('*') => scale(line.instr, mem),
+        (Instr::Lea(..), Some(mem)) => summand(line, mem),
+        (Instr::LeaLabel(..), _) => Tip::about("string", "The tag `011`, which makes the address a string."),
+        (_, Some(mem)) => offset(mem),
+        _ => immediate(line, text),
+    }
+}
+
+fn scale(instr: Instr, mem: Mem) -> Tip {
+    match instr {
+        _ if makes_char(mem) => Tip::about("char", "Shifts the code into its place in a char."),
+        Instr::Lea(..) => format!("Multiplies by {}.", mem.scale).into(),
+        _ => Tip::about("array", "An element takes 8 bytes, and a tagged index is doubled already."),
+    }
+}
+
+fn makes_char(mem: Mem) -> bool {
+    mem.base.is_none() && mem.offset == CHAR_TAG as i32
+}
+
+/// The constant of a `lea`, which is as often arithmetic as it is an address.
+fn summand(line: &Line, mem: Mem) -> Tip {
+    let low_bits = mem.offset as u64 & TAG_MASK;
+    match (line.note, mem.base, mem.index) {
+        (Note::Constant(_), ..) => constant(Value::number(i64::from(mem.offset / 2).abs())),
+        _ if makes_char(mem) => Tip::about("char", "The tag `101` of a char."),
+        (_, Some(HEAP), None) if low_bits == ARRAY_TAG => {
+            Tip::about("array", "Leads to the new array, plus its tag 1.")
+        }
+        (_, Some(HEAP), None) => Tip::about("string", "Leads to the new string, plus its tag 3."),
+        (_, Some(HEAP), Some(_)) => "8 bytes for the length, and 7 to round up to whole words.".into(),
+        (Note::None, _, None) if line.instr.destination() == Some(SCRATCH) && (-7..0).contains(&mem.offset) => {
+            let tag = mem.offset.unsigned_abs();
+            let kind = ["array", "string", "char", "boolean"][tag as usize / 2];
+            Tip::about(kind, format!("Takes off the tag `{tag:03b}`. If the value had it, its low bits become 0."))
+        }
+        _ => "A count of bytes or chars, with no tag.".into(),
+    }
+}
+
+/// Where a load or a store goes.
+fn offset(mem: Mem) -> Tip {
+    const WORD_BYTES: i32 = WORD as i32;
+    let (in_array, in_string) = (mem.offset + ARRAY_TAG as i32, mem.offset + STRING_TAG as i32);
+    match mem.base {
+        Some(RSP) => format!("Slot {} of this function's frame.", mem.offset / WORD_BYTES).into(),
+        Some(HEAP) => "A word of the new object, which ends where `r14` points.".into(),
+        _ if in_array == 0 => Tip::about("array", "Takes off the array's tag 1. That leads to its length."),
+        _ if in_string == 0 => Tip::about("string", "Takes off the string's tag 3. That leads to its length."),
+        _ if in_string == WORD_BYTES => {
+            Tip::about("string", "The chars start after 8 bytes of length, less the tag 3.")
+        }
+        _ if in_string == -WORD_BYTES => Tip::about("string", "Before a long string is how far it may grow in place."),
+        _ => format!("{} bytes past the pointer, whose tag is part of the sum.", mem.offset).into(),
+    }
+}
+
+fn immediate(line: &Line, text: &str) -> Tip {
+    match (line.instr, line.note) {
+        (Instr::TestByte(_, 1), _) => Tip::about("number", "The lowest bit, which is 0 only in a number."),
+        (Instr::TestByte(_, mask), _) => format!("The mask `{mask:03b}`: which of the low bits to look at.").into(),
+        (Instr::Shift(.., 1), _) => Tip::about("number", "A shift by 1 halves, which also takes off a number's tag."),
+        (Instr::Shift(.., count), _) => format!("A shift by {count} divides by {}.", 1_u64 << count).into(),
+        (Instr::FlipSign(_), _) => Tip::about("boolean", "The top bit: the only one in which true and false differ."),
+        (Instr::Alu(_, Arg::Reg(RSP), _), _) => format!("The frame has {text} bytes, 8 for each slot.").into(),
+        (Instr::Alu(_, Arg::Reg(HEAP), _), _) => format!("The new object takes {text} bytes, with its length.").into(),
+        (Instr::Alu(Alu::And, _, Arg::Imm(-8)), _) => "A mask that clears the low three bits.".into(),
+        (Instr::StoreByteImm(_, code), _) => {
+            Tip::about("string", format!("The code of {}. In a string a char has no tag.", shown(View::Char(code))))
+        }
+        (Instr::MovConstant(_, bits), Note::None) if bits > u32::MAX.into() => {
+            "A word too wide for the next instruction, which says what it is for.".into()
+        }
+        (_, Note::Constant(value)) if is_written_as(value, text) => constant(value),
+        (_, Note::Constant(value)) if let Some(view) = View::of_constant(value) => {
+            format!("This comes from {}, and needs no tag here.", shown(view)).into()
+        }
+        (_, Note::Chars(word, count)) => {
+            let chars = shown(View::String(&word.to_le_bytes()[..count.into()]));
+            Tip::about("string", format!("The chars {chars}, one in each byte, the first in the lowest."))
+        }
+        _ => format!("A plain {text}, for the machine's own use.").into(),
+    }
+}
+
+/// A factor, a divisor or the code of a char may be there without its tag.
+fn is_written_as(value: Value, text: &str) -> bool {
+    text == (value.0 as i64).to_string() || text == format!("{:#x}", value.0)
+}
+
+fn constant(value: Value) -> Tip {
+    match View::of_constant(value) {
+        Some(View::Number(number)) => {
+            Tip::about("number", format!("The number {number}, doubled so that its lowest bit is the tag `0`."))
+        }
+        Some(view @ View::Char(code)) => {
+            let text =
+                format!("The char {}: its code {code}, shifted left {CHAR_SHIFT}, and the tag `101`.", shown(view));
+            Tip::about("char", text)
+        }
+        Some(View::Boolean(true)) => Tip::about("boolean", "`true`: every bit is 1."),
+        _ => Tip::about("boolean", "`false`: every bit is 1 but the top one."),
+    }
+}
+
+/// As code in a tip, where a backquote would end it.
+fn shown(view: View<'_>) -> String {
+    format!("`{}`", Quoted(view).to_string().replace('`', "\\x60"))
+}

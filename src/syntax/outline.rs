@@ -1,0 +1,105 @@
+//! The syntax tree as text, for `--emit tree`: a node on each line, with its parts indented below it.
+//!
+//! A chain of `let`, `def` and `;` shows as one `Block`, so that a long program does not drift to the right.
+
+use std::fmt::Write;
+
+use super::tree::{Checked, Exp, ExpId, FunId, Prim, VarId};
+use super::{Position, Positions, Source, Span};
+use crate::runtime::display::Quoted;
+use crate::runtime::value::View;
+
+/// Past this depth a line gives its depth as a number, or a long chain of operators would take quadratic room.
+const DEEPEST_INDENT: usize = 24;
+const PLACE_COLUMN: usize = 48;
+
+enum Node {
+    Exp(ExpId),
+    Binding(VarId, ExpId),
+    Function(FunId),
+}
+
+struct Outliner<'a> {
+    tree: &'a Checked,
+    source: &'a Source,
+}
+
+pub fn outline(tree: &Checked, source: &Source) -> String {
+    let (mut text, positions) = (String::new(), Positions::new(&source.text));
+    let mut pending = vec![(0, Node::Exp(tree.root))];
+    while let Some((depth, node)) = pending.pop() {
+        let (title, span, parts) = Outliner { tree, source }.open(node);
+        let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
+        let title = if depth > DEEPEST_INDENT { format!("{indent}({depth}) {title}") } else { indent + &title };
+        let Position { line, column } = positions.of(span.start);
+        _ = writeln!(text, "{title:PLACE_COLUMN$} {line}:{column}");
+        pending.extend(parts.into_iter().rev().map(|part| (depth + 1, part)));
+    }
+    text
+}
+
+impl Outliner<'_> {
+    /// A node's title, place and parts.
+    fn open(&self, node: Node) -> (String, Span, Vec<Node>) {
+        match node {
+            Node::Exp(exp) => {
+                let (title, parts) = self.open_exp(exp);
+                (title, self.tree.spans[exp], parts)
+            }
+            Node::Binding(var, value) => {
+                (format!("Let {}", self.name(var)), self.tree.variables[var], vec![Node::Exp(value)])
+            }
+            Node::Function(id) => {
+                let function = &self.tree.functions[id];
+                let parameters: Vec<&str> = function.parameters.iter().map(|&var| self.name(var)).collect();
+                let title = format!("Def {}({})", self.source.slice(function.name), parameters.join(", "));
+                (title, function.name, vec![Node::Exp(function.body)])
+            }
+        }
+    }
+
+    fn open_exp(&self, exp: ExpId) -> (String, Vec<Node>) {
+        let (title, parts): (String, &[ExpId]) = match &self.tree.exps[exp] {
+            Exp::Num(number) => (format!("Num {number}"), &[]),
+            Exp::Bool(truth) => (format!("Bool {truth}"), &[]),
+            Exp::Char(code) => (format!("Char {}", Quoted(View::Char(*code))), &[]),
+            Exp::Var(var) => (format!("Var {}", self.name(*var)), &[]),
+            Exp::Prim(Prim::MakeString(id), _) => {
+                (format!("MakeString {}", Quoted(View::String(&self.tree.strings[*id]))), &[])
+            }
+            Exp::Prim(Prim::Library(builtin), operands) => (format!("Library {}", builtin.signature().name), operands),
+            Exp::Prim(prim, operands) => (format!("{prim:?}"), operands),
+            Exp::Call(id, operands) => (format!("Call {}", self.source.slice(self.tree.functions[*id].name)), operands),
+            &Exp::If { condition, then, otherwise } => ("If".into(), &[condition, then, otherwise]),
+            Exp::Let(..) | Exp::Def(..) | Exp::Seq(..) => return ("Block".into(), self.chain(exp)),
+        };
+        (title, parts.iter().copied().map(Node::Exp).collect())
+    }
+
+    fn chain(&self, mut exp: ExpId) -> Vec<Node> {
+        let mut parts = Vec::new();
+        loop {
+            exp = match &self.tree.exps[exp] {
+                Exp::Let(bindings, rest) => {
+                    parts.extend(bindings.iter().map(|&(var, value)| Node::Binding(var, value)));
+                    *rest
+                }
+                Exp::Def(functions, rest) => {
+                    parts.extend(functions.iter().copied().map(Node::Function));
+                    *rest
+                }
+                Exp::Seq(first, rest) => {
+                    parts.push(Node::Exp(*first));
+                    *rest
+                }
+                _ => break,
+            };
+        }
+        parts.push(Node::Exp(exp));
+        parts
+    }
+
+    fn name(&self, var: VarId) -> &str {
+        self.source.slice(self.tree.variables[var])
+    }
+}
