@@ -1,7 +1,7 @@
 //! The `sunbeam` command.
 
 #[global_allocator]
-static ALLOCATOR: sunbeam::cli::EndsCleanly = sunbeam::cli::EndsCleanly;
+static ALLOCATOR: sunbeam::cli::Pool = sunbeam::cli::Pool;
 
 fn main() -> std::process::ExitCode {
     sunbeam::cli::main()

@@ -12,6 +12,7 @@ mod input;
 mod interp;
 mod make_rules;
 mod output;
+mod pool;
 mod repl;
 mod report;
 mod run;
@@ -23,8 +24,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-pub use crate::runtime::allocator::EndsCleanly;
 use failure::Failure;
+pub use pool::Pool;
 
 /// Compiles Sunbeam programs to x86-64
 #[derive(Parser)]
