@@ -21,6 +21,7 @@ pub mod machine;
 mod mapping;
 mod operands;
 mod output;
+pub mod packed;
 pub mod report;
 pub mod service;
 mod signals;

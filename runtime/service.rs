@@ -5,6 +5,7 @@ use super::gate::entry;
 use super::joins::{self, Left};
 use super::library::{Builtin, containers};
 use super::operands::Operand;
+use super::packed;
 use super::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +32,8 @@ pub enum Service {
     ConcatInPlace,
     /// `(container, start, count)`: a copy of that part.
     Slice,
+    /// `(literal)`: the array that is [packed](super::packed) in it.
+    Unpack,
     /// `(index)`: a value that an earlier program kept.
     Recall,
     /// `(index, value)`: keeps a value for later programs.
@@ -39,7 +42,7 @@ pub enum Service {
 }
 
 impl Service {
-    const PLAIN: [Service; 13] = [
+    const PLAIN: [Service; 14] = [
         Service::Fail,
         Service::Collect,
         Service::Remember,
@@ -51,6 +54,7 @@ impl Service {
         Service::Concat,
         Service::ConcatInPlace,
         Service::Slice,
+        Service::Unpack,
         Service::Recall,
         Service::Keep,
     ];
@@ -99,6 +103,7 @@ impl Service {
             Service::Concat => entry!(gate, 0, |runtime| joins::concat(runtime, Left::Live)),
             Service::ConcatInPlace => entry!(gate, 0, |runtime| joins::concat(runtime, Left::Dead)),
             Service::Slice => entry!(gate, 1, |runtime| containers::substr(runtime, FIRST, SECOND, THIRD)),
+            Service::Unpack => entry!(gate, 0, |runtime| packed::unpack(runtime, FIRST)),
             Service::Recall => entry!(gate, 0, |runtime| Ok(runtime.kept[runtime.operands().count(FIRST)])),
             Service::Keep => entry!(gate, 0, |runtime| {
                 let (index, value) = (runtime.operands().count(FIRST), runtime.operands().value(SECOND));

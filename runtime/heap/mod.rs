@@ -16,6 +16,7 @@ mod verify;
 
 use std::time::Instant;
 
+pub use allocate::Block;
 use large::LargeObjects;
 pub use layout::{array_bytes, string_bytes};
 use statistics::Statistics;

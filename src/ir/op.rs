@@ -37,6 +37,8 @@ pub enum Op {
 
     /// `element…`
     NewArray,
+    /// `literal, length, low, high`: a fresh array of packed constants, which at every depth have these tags and this range.
+    Unpack(Tags),
     /// `text…`: a fresh string. With `in_place` the first text is dead, and may become the result.
     Concat {
         in_place: bool,
@@ -147,7 +149,7 @@ impl Op {
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
             Op::Chr => Tags::CHAR,
-            Op::NewArray => Tags::ARRAY,
+            Op::NewArray | Op::Unpack(_) => Tags::ARRAY,
             Op::Concat { .. } => Tags::STRING,
             Op::Slice => Tags::CONTAINER,
             Op::Select(_) | Op::Load | Op::Global(_) | Op::Recall(_) | Op::Call(_) => Tags::ANY,
@@ -191,7 +193,8 @@ impl Inst {
     pub fn is_removable(&self) -> bool {
         match self.op {
             Op::Divide(Dividend::Natural { .. }) | Op::Remainder(_) => true,
-            Op::NewArray | Op::Concat { .. } | Op::Slice | Op::Length | Op::Load | Op::Recall(_) => true,
+            Op::NewArray | Op::Unpack(_) | Op::Concat { .. } | Op::Slice => true,
+            Op::Length | Op::Load | Op::Recall(_) => true,
             // An absurd size should end in `out of memory`, even if only the length is used.
             Op::Library(builtin) => {
                 let signature = builtin.signature();

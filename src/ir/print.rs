@@ -134,6 +134,7 @@ impl Printer<'_> {
             Op::Chr => plain("chr"),
             Op::NewArray => plain("new array"),
             Op::Concat { in_place } => plain(if in_place { "append" } else { "new string" }),
+            Op::Unpack(_) => plain("unpack"),
             Op::Slice => plain("slice"),
             Op::Length => plain("length"),
             Op::Load => plain("load"),

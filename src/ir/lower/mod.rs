@@ -2,8 +2,10 @@
 
 mod captures;
 mod prims;
+mod tables;
 
 use captures::Captures;
+use tables::ConstantTable;
 
 use super::{
     Block, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Op, Operand, Operands, Origin, Place,
@@ -15,7 +17,7 @@ use crate::runtime::library::Builtin;
 use crate::runtime::tags::Tags;
 use crate::runtime::value::Value;
 use crate::stack::descend;
-use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Prim, VarId};
+use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Prim, StringId, VarId};
 use crate::syntax::{Diagnostic, Span};
 
 /// A longer array literal is made first and then filled, or all its elements would be live at once.
@@ -28,6 +30,7 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
         captures: captures::find(&tree)?,
         places: tree.spans.values().map(|&span| Place { span, ..Place::default() }).collect(),
         function_ids: Table::filled(tree.functions.len(), None),
+        packed: Vec::new(),
         called: Vec::new(),
         values: Table::filled(tree.variables.len(), Operand::ZERO),
         function: Function::default(),
@@ -43,8 +46,8 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
         let parameters = [&definition.parameters[..], &lowering.captures.extra_parameters[id]].concat();
         functions.push(lowering.function(definition.name, &parameters, definition.body));
     }
-    let Lowering { captures, places, .. } = lowering;
-    let literals = std::mem::take(&mut tree.strings);
+    let Lowering { captures, places, packed, .. } = lowering;
+    let literals = std::mem::take(&mut tree.strings).into_values().chain(packed).collect();
     Ok(Program { functions, globals: captures.globals, literals, places, inlined_calls: Table::default() })
 }
 
@@ -57,6 +60,8 @@ struct Lowering<'tree> {
     called: Vec<FunId>,
     /// What each variable that is in scope stands for.
     values: Table<VarId, Operand>,
+    /// The literals that follow those of the source.
+    packed: Vec<Vec<u8>>,
     function: Function,
     /// Where instructions go.
     block: BlockId,
@@ -202,6 +207,14 @@ impl Lowering<'_> {
     }
 
     fn long_array(&mut self, exp: ExpId, elements: &[ExpId]) -> Operand {
+        if let Some(ConstantTable { packed, elements: Fact { tags, range, .. } }) =
+            ConstantTable::of(self.tree, elements)
+        {
+            let literal = Operand::of_literal(StringId::new(self.tree.strings.len() + self.packed.len()));
+            self.packed.push(packed.0);
+            let [length, low, high] = [elements.len() as i64, range.low, range.high].map(Operand::of_number);
+            return self.emit(exp, Op::Unpack(tags), &[literal, length, low, high]);
+        }
         let first = self.value(elements[0]);
         let array = self.emit(exp, Op::Library(Builtin::Array), &[Operand::of_number(elements.len() as i64), first]);
         for (&element, index) in elements.iter().zip(0..).skip(1) {

@@ -25,6 +25,7 @@ pub fn evaluate(op: Op, operands: &[Fact]) -> Fact {
         (Op::Ord | Op::Code, &[char]) => Fact::number(char.range.meet(Range::CODES)),
         (Op::Chr, &[code]) => Fact::new(Tags::CHAR, code.range, 0),
         (Op::NewArray, _) => Fact::new(Tags::ARRAY, Range::exactly(operands.len() as i64), Sites::MAX),
+        (Op::Unpack(_), &[_, length, ..]) => Fact::new(Tags::ARRAY, length.range, Sites::MAX),
         (Op::Concat { .. }, _) => joined(operands),
         (Op::Slice, &[container, _, count]) => Fact::new(
             container.tags & Tags::CONTAINER,

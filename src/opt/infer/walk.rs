@@ -108,7 +108,7 @@ impl<'program> Walk<'program> {
             Op::Load => self.load(operands[0], operands[1].range, whole),
             Op::Global(global) => self.read(whole.cells.global(global), whole),
             Op::Call(callee) => self.call(callee, &operands, whole),
-            Op::NewArray | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
+            Op::NewArray | Op::Unpack(_) | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
                 self.heap(inst, &operands, whole)
             }
             op => evaluate(op, &operands),
@@ -134,6 +134,9 @@ impl<'program> Walk<'program> {
             arrays.fold(Fact::NOTHING, |all, array| all.join(self.load(array, Range::LENGTHS, whole)))
         };
         let (sites, element) = match inst.op {
+            Op::Unpack(tags) => {
+                (fact.sites, Fact::new(tags, Range::new(operands[2].range.low, operands[3].range.low), fact.sites))
+            }
             Op::Slice => (fact.sites, elements_of(operands)),
             Op::Library(builtin) => match (builtin.signature().returns, builtin.signature().effect) {
                 (Returns::Elements, _) => (fact.sites, elements_of(operands)),

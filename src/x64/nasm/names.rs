@@ -119,6 +119,7 @@ pub fn service(service: Service) -> ContextWord<'static> {
         Service::PlusInPlace => ("PLUS_IN_PLACE", "`+` that may reuse its left side"),
         Service::Concat => ("CONCAT", "joins texts"),
         Service::ConcatInPlace => ("CONCAT_IN_PLACE", "joins texts, and may reuse the first"),
+        Service::Unpack => ("UNPACK", "makes an array from a table of constants"),
         Service::Slice => ("SLICE", "copies a range"),
         Service::Recall => ("RECALL", "gives a value that an earlier entry kept"),
         Service::Keep => ("KEEP", "keeps a value for later entries"),

@@ -104,6 +104,7 @@ impl Builder<'_, '_> {
             Op::Chr => self.chr(operands[0], result),
             Op::NewArray => self.new_array(operands, result),
             Op::Concat { in_place } => self.concat(operands, in_place, result),
+            Op::Unpack(_) => self.service_step(Service::Unpack, &operands[..1], result),
             Op::Slice => self.slice(operands, result),
             Op::Load => self.load(operands[0], operands[1], result),
             Op::Store => self.store(operands[0], operands[1], operands[2]),
