@@ -67,11 +67,10 @@ panic = "abort"
     fs::create_dir_all(&project)
         .and_then(|()| fs::write(project.join("Cargo.toml"), manifest))
         .expect("OUT_DIR is writable");
-    // The same versions as the compiler has, which are therefore on this machine.
-    let _ = fs::read(root.join("Cargo.lock")).and_then(|lock| fs::write(project.join("Cargo.lock"), lock));
+    lock_versions(&root, &project);
 
-    let mut cargo = Command::new(env::var_os("CARGO").expect("cargo sets CARGO"));
-    cargo.current_dir(&project).args(["rustc", "--release", "--offline", "--quiet", "--target-dir", "target", "--"]);
+    let mut cargo = offline_cargo(&project);
+    cargo.args(["rustc", "--release", "--target-dir", "target", "--"]);
     cargo.arg("--emit=obj=full.o").arg(format!("--remap-path-prefix={}=sunbeam", root.display()));
     // Flags for the compiler's own build, such as `target-cpu=native` or a sanitiser, must not reach users' executables.
     for (name, _) in env::vars_os() {
@@ -93,6 +92,22 @@ panic = "abort"
         "-o",
         "runtime.o",
     ]));
+}
+
+/// Holds the runtime to the versions in our lock file, if those are on this machine. A build that ignores the file, as
+/// `cargo install` does by default, may have downloaded only newer ones, and the runtime then takes those.
+fn lock_versions(root: &Path, project: &Path) {
+    let lock = project.join("Cargo.lock");
+    let copied = fs::read(root.join("Cargo.lock")).and_then(|versions| fs::write(&lock, versions));
+    if copied.is_err() || !offline_cargo(project).arg("fetch").output().is_ok_and(|fetched| fetched.status.success()) {
+        _ = fs::remove_file(lock);
+    }
+}
+
+fn offline_cargo(project: &Path) -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").expect("cargo sets CARGO"));
+    cargo.current_dir(project).args(["--offline", "--quiet"]);
+    cargo
 }
 
 /// Links the runtime into a finished executable, which lacks only the program.
