@@ -31,7 +31,7 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib
-	git grep -zlE '^#!.*[/ ](ba)?sh$$' -- ':!*.md' ':!*.rs' | xargs -0 shellcheck
+	grep -rIlZE '^#!.*[/ ](ba)?sh$$' --exclude-dir=.git --exclude-dir=target --exclude='*.md' . | xargs -0 shellcheck
 
 bench:
 	cargo bench --locked
