@@ -9,8 +9,8 @@ use crate::x64::assembly::Assembly;
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Optimisation {
-    /// `-O0` turns optimisation off, so that the code follows the source
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
+    /// `-O0` turns optimisation off, so that the code follows the source. 1, 2 and 3 are alike
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
 }
 

@@ -1,6 +1,6 @@
-//! The examples that end each `--help` page, and the tip for a command line that names no command.
+//! The examples that end each `--help` page, and tips for a misused command.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ContextValue};
 
@@ -81,14 +81,27 @@ Examples:
   source <(sunbeam completions zsh)       In ~/.zshrc, after compinit
   sunbeam completions fish > ~/.config/fish/completions/sunbeam.fish";
 
-/// People who know other compilers type `sunbeam x.snek`.
+/// Puts better advice than clap's on a command line that is wrong only in how it names a program.
 pub fn with_tip(mut misuse: clap::Error) -> clap::Error {
-    if let Some(ContextValue::String(word)) = misuse.get(ContextKind::InvalidSubcommand)
-        && (word.ends_with(".snek") || Path::new(word).is_file())
-    {
-        let tip = format!("to run this program, use 'sunbeam run {}'", shown(word.as_ref()));
+    if let Some(tip) = missing_command(&misuse).or_else(|| file_like_an_option(&misuse)) {
         misuse.remove(ContextKind::SuggestedSubcommand);
+        misuse.remove(ContextKind::SuggestedArg);
         misuse.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }
     misuse
+}
+
+/// People who know other compilers type `sunbeam x.snek`.
+fn missing_command(misuse: &clap::Error) -> Option<String> {
+    let ContextValue::String(word) = misuse.get(ContextKind::InvalidSubcommand)? else { return None };
+    (word.ends_with(".snek") || Path::new(word).is_file())
+        .then(|| format!("to run this program, use 'sunbeam run {}'", shown(word.as_ref())))
+}
+
+/// `sunbeam run -x.snek`, of which clap reports only the `-x`.
+fn file_like_an_option(misuse: &clap::Error) -> Option<String> {
+    let ContextValue::String(option) = misuse.get(ContextKind::InvalidArg)? else { return None };
+    let mut words = std::env::args_os().map(PathBuf::from);
+    let file = words.find(|word| word.to_string_lossy().starts_with(option) && word.exists())?;
+    Some(format!("to name this file, write './{}'", shown(&file)))
 }

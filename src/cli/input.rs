@@ -10,7 +10,7 @@ use super::{Failure, report};
 use crate::syntax::tree::Checked;
 use crate::syntax::{Source, limits};
 
-/// `FILE [ARG]...`, for the commands that run a program.
+// `FILE [ARG]...`, for the commands that run a program. As a doc comment, this would replace their own summaries.
 #[derive(clap::Args)]
 pub struct Invocation {
     /// The program, or `-` for standard input. All that follows it is passed to the program

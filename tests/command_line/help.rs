@@ -56,6 +56,7 @@ fn misuse_exits_with_2_and_does_nothing() {
         "run",
         "run --fast x.snek",
         "run -O9 x.snek",
+        "run -y.snek",
         "build x.snek y.snek",
         "build x.snek -o",
         "build -",
@@ -67,14 +68,14 @@ fn misuse_exits_with_2_and_does_nothing() {
         "test --route jit .",
         "completions dos",
     ];
-    let folder = Folder::with(&[("x.snek", "print(1)")]);
+    let folder = Folder::with(&[("x.snek", "print(1)"), ("-y.snek", "2")]);
     let mut transcript = String::new();
     for misuse in misuses {
         let ran = folder.sunbeam(&misuse.split(' ').collect::<Vec<_>>()).assert().code(2).stdout_eq("");
         transcript += &format!("=== sunbeam {misuse}\n{}\n", String::from_utf8_lossy(&ran.get_output().stderr));
     }
     assert_data_eq!(transcript, file!["misuse.txt"].raw());
-    assert_eq!(folder.names(), ["x.snek"]);
+    assert_eq!(folder.names(), ["-y.snek", "x.snek"]);
     sunbeam().assert().code(2).stderr_eq(help(&[]).raw());
 }
 
