@@ -132,6 +132,9 @@ impl Decoded {
                     Ok(byte @ 0xA1..) if self.encoding == "UTF-8" => error
                         .label(format!("the byte 0x{byte:02X}, which is `{}` in Latin-1", char::from(byte)))
                         .hint(format!(r"{SAVE_AS_UTF8}; or, for this very byte in a string, write `\x{byte:02X}`")),
+                    Ok(byte @ 0x91..=0x94) if self.encoding == "UTF-8" => error
+                        .label(format!("the byte 0x{byte:02X}, which is a curly quote in Windows-1252"))
+                        .hint(format!("{SAVE_AS_UTF8}, with straight quotes around strings and chars")),
                     Ok(byte) => error.label(format!("the byte 0x{byte:02X}")).hint(SAVE_AS_UTF8),
                     Err(_) => error.label(format!("0x{unit:04X} is half of a surrogate pair")).hint(SAVE_AS_UTF8),
                 });

@@ -1,39 +1,15 @@
 //! What differs when a person is watching: colour, warnings and progress.
 
-use std::fs::File;
-use std::io::Read;
-use std::os::fd::FromRawFd;
 use std::process::Command;
-use std::ptr::{null, null_mut};
 
+use crate::common::terminal::Terminal;
 use crate::common::{Folder, SUNBEAM};
 
 /// All that the command writes to a terminal that is both its standard output and its standard error.
 fn on_terminal(folder: &Folder, arguments: &[&str], environment: &[(&str, &str)]) -> String {
-    let (mut master, mut slave) = (-1, -1);
-    // SAFETY: the call writes two new descriptors, which nothing else owns, and may be given null for the rest.
-    let [mut screen, terminal] = unsafe {
-        assert_eq!(libc::openpty(&mut master, &mut slave, null_mut(), null(), null()), 0);
-        [master, slave].map(|descriptor| {
-            libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC);
-            File::from_raw_fd(descriptor)
-        })
-    };
-    let mut child = Command::new(SUNBEAM)
-        .current_dir(folder.path(""))
-        .args(arguments)
-        .env_clear()
-        .env("TERM", "xterm")
-        .envs(environment.iter().copied())
-        .stdout(terminal.try_clone().unwrap())
-        .stderr(terminal)
-        .spawn()
-        .unwrap();
-    // A terminal that has been closed gives an error where a pipe would give its end.
-    let mut shown = Vec::new();
-    assert_eq!(screen.read_to_end(&mut shown).unwrap_err().raw_os_error(), Some(libc::EIO));
-    child.wait().unwrap();
-    String::from_utf8(shown).unwrap()
+    let mut command = Command::new(SUNBEAM);
+    command.current_dir(folder.path("")).args(arguments).env_clear().envs(environment.iter().copied());
+    Terminal::start(command).read_to_end()
 }
 
 fn has_colour(text: &str) -> bool {

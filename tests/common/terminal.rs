@@ -39,7 +39,10 @@ impl Terminal {
         // SAFETY: both are system calls that may be made between `fork` and `exec`.
         unsafe { command.pre_exec(take_control) };
         command.stdin(device.try_clone().unwrap()).stdout(device.try_clone().unwrap()).stderr(device);
-        Terminal { child: command.env("TERM", "xterm").spawn().unwrap(), user, unread: Vec::new() }
+        if command.get_envs().all(|(name, _)| name != "TERM") {
+            command.env("TERM", "xterm");
+        }
+        Terminal { child: command.spawn().unwrap(), user, unread: Vec::new() }
     }
 
     pub fn press(&mut self, keys: &str) {
@@ -57,6 +60,12 @@ impl Terminal {
             }
             assert!(self.read_more(), "{mark:?} never came after {:?}", String::from_utf8_lossy(&self.unread));
         }
+    }
+
+    /// Waits for the command to end, and gives all that it showed.
+    pub fn read_to_end(mut self) -> String {
+        while self.read_more() {}
+        String::from_utf8_lossy(&self.unread).into_owned()
     }
 
     /// Waits for the command to end.

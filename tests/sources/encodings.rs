@@ -71,9 +71,9 @@ error: Error parsing input: invalid UTF-8 in the program
  --> x.snek:1:7
   |
 1 | print(�hi�)
-  |       ^ the byte 0x93
+  |       ^ the byte 0x93, which is a curly quote in Windows-1252
   |
-  = help: save the file as UTF-8
+  = help: save the file as UTF-8, with straight quotes around strings and chars
 
 "#]]
         .raw()
