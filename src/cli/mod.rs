@@ -77,7 +77,12 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     crate::stack::report_refusals();
-    let arguments = Arguments::try_parse().unwrap_or_else(|misuse| help::with_tip(misuse).exit());
+    execute(std::env::args_os())
+}
+
+/// Runs a command line, whose first word is the program's name.
+pub fn execute(words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + Clone>) -> ExitCode {
+    let arguments = Arguments::try_parse_from(words).unwrap_or_else(|misuse| help::with_tip(misuse).exit());
     let outcome = match arguments.command {
         Command::Run(command) => command.execute(),
         Command::Build(command) => command.execute(),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use std::{fmt, fs, thread};
 
 use crate::generator;
-use crate::routes::{Behaviour, INPUT, Route, Runner};
+use crate::routes::{Behaviour, Ending, INPUT, Route, Runner};
 use crate::shrink::shrink;
 
 pub const FINISHED: &str = "ran to the end";
@@ -21,7 +21,6 @@ const PATIENCE_IN_SHRINKING: Duration = Duration::from_millis(150);
 const PROGRAMS_PER_REPORT: usize = 10_000;
 
 pub struct Batch {
-    pub binary: PathBuf,
     pub seeds: Range<u64>,
     pub most_failures: usize,
     pub failures_folder: PathBuf,
@@ -43,17 +42,21 @@ impl Batch {
         let next_seed = || seeds.lock().unwrap().next().filter(|_| may_go_on());
         let started = Instant::now();
         let work = || {
-            let runner = Runner::new(self.binary.clone());
+            let mut runner = Runner::new();
             while let Some(seed) = next_seed() {
                 let program = generator::program(seed);
-                assert!(is_program(&program), "the seed {seed} gives a program that does not compile:\n{program}");
                 runner.load(&program);
                 let expected = runner.run(Route::Interpreted, PATIENCE);
+                // The routes would agree on an error in the source, and that would prove nothing.
+                assert!(
+                    !expected.stdout.is_empty() || is_program(&program),
+                    "seed {seed} does not compile:\n{program}"
+                );
                 let routes = if expected.reached_a_limit() { &[][..] } else { &Route::COMPILED };
                 let dissenter = routes.iter().find(|&&route| !runner.run(route, PATIENCE).agrees_with(&expected));
                 tally.lock().unwrap().add(ending(&expected), dissenter.map(|_| seed), started);
                 if let Some(&route) = dissenter {
-                    self.save_failure(&runner, seed, &program, route);
+                    self.save_failure(&mut runner, seed, &program, route);
                 }
             }
         };
@@ -62,13 +65,13 @@ impl Batch {
         tally.into_inner().unwrap()
     }
 
-    fn save_failure(&self, runner: &Runner, seed: u64, program: &str, route: Route) {
+    fn save_failure(&self, runner: &mut Runner, seed: u64, program: &str, route: Route) {
         let path = |extension: &str| self.failures_folder.join(format!("seed_{seed}.{extension}"));
         fs::create_dir_all(&self.failures_folder).unwrap();
         fs::write(path("original"), program).unwrap();
         println!("seed {seed}, program {} of this run: `{route}` disagrees", seed - self.seeds.start + 1);
 
-        let hangs = runner.run(route, PATIENCE).status.is_none();
+        let hangs = runner.run(route, PATIENCE).ending == Ending::Endless;
         let shrunk = shrink(program, &mut |candidate| {
             is_program(candidate) && {
                 runner.load(candidate);
@@ -117,7 +120,7 @@ impl Tally {
         *self.endings.entry(ending).or_default() += 1;
         self.time = started.elapsed();
         if self.programs.is_multiple_of(PROGRAMS_PER_REPORT) {
-            println!("{} programs in {:.0?}", self.programs, self.time);
+            println!("{} programs so far, in {:.0?}", self.programs, self.time);
         }
     }
 

@@ -3,7 +3,7 @@
 //! `cargo test` tries a quick batch. For more, on all cores:
 //!
 //! ```text
-//! PROGRAMS=200000 SEED=1 cargo test --release --test differential agree -- --nocapture
+//! PROGRAMS=200000 SEED=1 cargo test --release --test differential
 //! ```
 //!
 //! | Variable | Meaning | Default |
@@ -11,7 +11,6 @@
 //! | `PROGRAMS` | how many to try | 400 |
 //! | `SEED` | the seed of the first; each program takes the next | 0 |
 //! | `FAILURES` | how many disagreements to find before stopping | 1 |
-//! | `BINARY` | the `sunbeam` to test | the one that cargo has built |
 //!
 //! A program that fails is shrunk, and saved with its expected output as a test that is ready for `tests/programs`.
 
@@ -19,22 +18,41 @@ mod batch;
 mod generator;
 mod routes;
 mod shrink;
+mod worker;
 
 use std::env;
 use std::path::Path;
 use std::str::FromStr;
 
 use batch::Batch;
+use libtest_mimic::{Arguments, Trial};
+
+fn main() {
+    if worker::is_this_process() {
+        // SAFETY: no thread has been started yet.
+        return unsafe { worker::serve() };
+    }
+    let tests: [(&str, fn()); 3] = [
+        ("all_routes_agree", all_routes_agree),
+        ("a_seed_always_gives_the_same_program", a_seed_always_gives_the_same_program),
+        ("shrinking_keeps_only_what_fails", shrinking_keeps_only_what_fails),
+    ];
+    let trials = tests.map(|(name, test)| {
+        Trial::test(name, move || {
+            test();
+            Ok(())
+        })
+    });
+    libtest_mimic::run(&Arguments::from_args(), trials.into()).exit()
+}
 
 fn setting<T: FromStr>(name: &str, default: T) -> T {
     env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} cannot be {text:?}")))
 }
 
-#[test]
 fn all_routes_agree() {
     let first = setting("SEED", 0);
     let batch = Batch {
-        binary: setting("BINARY", env!("CARGO_BIN_EXE_sunbeam").into()),
         seeds: first..first + setting("PROGRAMS", 400),
         most_failures: setting("FAILURES", 1),
         failures_folder: Path::new(env!("CARGO_TARGET_TMPDIR")).join("differential"),
@@ -52,13 +70,11 @@ fn all_routes_agree() {
     }
 }
 
-#[test]
 fn a_seed_always_gives_the_same_program() {
     assert_eq!(generator::program(7), generator::program(7));
     assert_ne!(generator::program(7), generator::program(8));
 }
 
-#[test]
 fn shrinking_keeps_only_what_fails() {
     let program = "let a = [1, 2, 3] in\ndef f(x, y): (print(x); a[y] := (x + 40) * 2) in\nprint(a);\nf(5, 1)\n";
     let shrunk = shrink::shrink(program, &mut |candidate| batch::is_program(candidate) && candidate.contains("+ 40"));

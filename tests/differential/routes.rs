@@ -1,20 +1,18 @@
 //! Runs one program by the interpreter and by each way of compiling it, and compares what they do.
 
-use std::fmt;
-use std::fs::{self, File};
-use std::io::Read;
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
-use std::path::PathBuf;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::ExitStatus;
 use std::time::Duration;
+use std::{fmt, fs};
 
 use tempfile::TempDir;
+
+use crate::worker::Worker;
 
 /// The standard input of every program.
 pub const INPUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/differential/input.txt");
 const FILE_NAME: &str = "program.snek";
-const MOST_OUTPUT: u64 = 1 << 20;
+/// A command need not free what it has used, since its process would end.
+const RUNS_PER_WORKER: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Route {
@@ -43,8 +41,15 @@ impl fmt::Display for Route {
 pub struct Behaviour {
     pub stdout: Vec<u8>,
     pub stderr: String,
-    /// Nothing if it was killed for taking too long or printing too much.
-    pub status: Option<ExitStatus>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Returned(u8),
+    Crashed(ExitStatus),
+    /// It was stopped for taking too long or printing too much.
+    Endless,
 }
 
 impl Behaviour {
@@ -54,8 +59,8 @@ impl Behaviour {
     }
 
     /// The phrase with its values.
-    fn message(&self) -> Option<&str> {
-        self.stderr.split("--> ").next().map(str::trim_end)
+    fn message(&self) -> &str {
+        self.stderr.split("--> ").next().unwrap_or_default().trim_end()
     }
 
     fn place(&self) -> Option<&str> {
@@ -64,19 +69,23 @@ impl Behaviour {
 
     /// The routes need not agree on when a limit is reached.
     pub fn reached_a_limit(&self) -> bool {
-        self.status.is_none() || matches!(self.phrase(), Some("out of memory" | "stack overflow"))
+        self.ending == Ending::Endless || matches!(self.phrase(), Some("out of memory" | "stack overflow"))
     }
 
     pub fn agrees_with(&self, other: &Behaviour) -> bool {
-        (self.status, &self.stdout, self.message(), self.place())
-            == (other.status, &other.stdout, other.message(), other.place())
+        (self.ending, &self.stdout, self.message(), self.place())
+            == (other.ending, &other.stdout, other.message(), other.place())
     }
 }
 
 impl fmt::Display for Behaviour {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let end = &self.stdout[self.stdout.len().saturating_sub(300)..];
-        let status = self.status.map_or("did not end".into(), |status| status.to_string());
+        let status = match self.ending {
+            Ending::Returned(status) => format!("status {status}"),
+            Ending::Crashed(status) => format!("crashed with {status}"),
+            Ending::Endless => "did not end".into(),
+        };
         write!(out, "{status}; stdout ends with \"{}\"", end.escape_ascii())?;
         self.stderr.trim_start().lines().take(2).try_for_each(|line| write!(out, "; {}", line.trim()))
     }
@@ -84,51 +93,31 @@ impl fmt::Display for Behaviour {
 
 /// Runs programs in a folder of its own.
 pub struct Runner {
-    binary: PathBuf,
     folder: TempDir,
+    worker: Worker,
+    runs: usize,
 }
 
 impl Runner {
-    pub fn new(binary: PathBuf) -> Runner {
-        Runner { binary, folder: TempDir::new().unwrap() }
+    pub fn new() -> Runner {
+        let folder = TempDir::new().unwrap();
+        Runner { worker: Worker::start(folder.path()), folder, runs: 0 }
     }
 
     pub fn load(&self, program: &str) {
         let path = self.folder.path().join(FILE_NAME);
         // Some file systems write a file to the disk at once if it is cut short and filled again.
-        let _ = fs::remove_file(&path);
+        _ = fs::remove_file(&path);
         fs::write(path, program).unwrap();
     }
 
-    /// Runs the loaded program, and kills it if it is silent for longer than `patience`.
-    pub fn run(&self, route: Route, patience: Duration) -> Behaviour {
-        // Unlike a pipe, a socket can be read with a time limit.
-        let (reader, writer) = UnixStream::pair().unwrap();
-        reader.set_read_timeout(Some(patience)).unwrap();
-        let arguments: &[&str] = match route {
-            Route::Interpreted => &["interp"],
-            Route::Plain => &["run", "-O0"],
-            Route::Optimised | Route::Stressed => &["run"],
-        };
-        let mut child = Command::new(&self.binary)
-            .args(arguments)
-            .arg(self.folder.path().join(FILE_NAME))
-            .env_clear()
-            .envs([("SUNBEAM_HEAP", "64M"), ("SUNBEAM_STACK", "8M")])
-            .env("SUNBEAM_GC_STRESS", if route == Route::Stressed { "1" } else { "0" })
-            .stdin(File::open(INPUT).unwrap())
-            .stdout(OwnedFd::from(writer))
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-
-        let mut stdout = Vec::new();
-        let ended = reader.take(MOST_OUTPUT).read_to_end(&mut stdout).is_ok_and(|count| (count as u64) < MOST_OUTPUT);
-        if !ended {
-            child.kill().unwrap();
+    /// Runs the loaded program, for no longer than `patience`.
+    pub fn run(&mut self, route: Route, patience: Duration) -> Behaviour {
+        let behaviour = self.worker.run(&format!("{route} {FILE_NAME}"), patience);
+        self.runs += 1;
+        if !matches!(behaviour.ending, Ending::Returned(_)) || self.runs.is_multiple_of(RUNS_PER_WORKER) {
+            self.worker = Worker::start(self.folder.path());
         }
-        let output = child.wait_with_output().unwrap();
-        let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-        Behaviour { stdout, stderr, status: ended.then_some(output.status) }
+        behaviour
     }
 }
