@@ -50,6 +50,7 @@ impl Generator {
             "sequence" => format!("left({}, {ROUNDS})", self.sequence().0.code),
             "any" => self.value(&Type::Any),
             "effect" => self.effect(),
+            "digits" => (0..self.pick(&[16, 97, 98, 120])).map(|_| format!("{}, ", self.random.u8(..10))).collect(),
             _ => panic!("there is no hole @{name}"),
         }
     }
