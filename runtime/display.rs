@@ -116,14 +116,15 @@ fn quote<S: Sink>(text: &[u8], mark: u8, sink: &mut S) -> Result<(), S::Full> {
     };
     sink.put(&[mark])?;
     for chunk in text.utf8_chunks() {
-        for byte in chunk.valid().bytes() {
+        for (index, byte) in chunk.valid().bytes().enumerate() {
+            let in_control = chunk.valid()[chunk.valid().floor_char_boundary(index)..].starts_with(char::is_control);
             match byte {
                 b'\n' => sink.put(b"\\n"),
                 b'\t' => sink.put(b"\\t"),
                 b'\r' => sink.put(b"\\r"),
                 0 => sink.put(b"\\0"),
                 _ if byte == mark || byte == b'\\' => sink.put(&[b'\\', byte]),
-                _ if byte.is_ascii_control() => sink.put(&hex(byte)),
+                _ if in_control => sink.put(&hex(byte)),
                 _ => sink.put(&[byte]),
             }?;
         }

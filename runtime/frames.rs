@@ -6,6 +6,8 @@
 //! leaves a *watermark* every so many frames: it swaps the return address for code that takes the watermark away. The
 //! next minor collection stops at the first one that is still there.
 
+use std::iter::successors;
+
 use super::context::Context;
 use super::gate::watermark_address;
 use super::image::{Image, Site};
@@ -97,15 +99,21 @@ impl Frames {
             .map(|frame| &self.image.sites[frame.site])
     }
 
-    /// Of the return addresses near the guard, the deepest. A frame may be half built there, so this only searches.
-    pub fn site_near_guard(&self) -> Option<&'static Site> {
+    /// The innermost calls after an overflow. The last frame may be half built, and hold stale return addresses, so
+    /// this searches near the guard for the longest chain of them.
+    pub fn sites_near_guard(&self) -> Vec<&'static Site> {
+        const ENOUGH: usize = 64;
+        let call_at = |place: usize| {
+            // SAFETY: every place is above the guard, and this one is below the stack's end.
+            let word = (place < self.stack.end()).then(|| unsafe { *(place as *const usize) })?;
+            Some((place, &self.image.sites[self.image.site_index(word)?]))
+        };
+        let chain = |place: usize| -> Vec<&'static Site> {
+            let calls = successors(call_at(place), |(place, site)| call_at(place + WORD + site.frame_bytes as usize));
+            calls.map(|(_, site)| site).take(ENOUGH).collect()
+        };
         let start = self.stack.start() + self.guard_bytes;
-        let places = (start..self.stack.end().min(start + 2 * self.guard_bytes)).step_by(WORD);
-        // SAFETY: the places are inside the stack, above its guard.
-        places
-            .map(|place| unsafe { *(place as *const usize) })
-            .find_map(|word| self.image.site_index(word))
-            .map(|site| &self.image.sites[site])
+        (start..start + 2 * self.guard_bytes).step_by(WORD).rev().map(chain).max_by_key(Vec::len).unwrap_or_default()
     }
 
     fn watermark_count(&self, context: &Context) -> usize {

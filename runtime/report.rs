@@ -1,6 +1,7 @@
 //! Run-time errors as the user sees them: the message, the source line, and the calls that led there.
 
 use std::fmt::Write;
+use std::iter::successors;
 
 use super::fault::Stop;
 use super::image::{Image, Origin, Site};
@@ -12,6 +13,10 @@ const OUTER_CALLS: usize = 3;
 /// How many characters of a long line show before the place, and how many from it on.
 const BEFORE: usize = 60;
 const AFTER: usize = 80;
+
+const BOTH_SIDES: &str = "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side
+  = help: to guard it, write `if a: b else: false` for `a && b`, and `if a: true else: b` for `a || b`
+";
 
 /// Writes the error, if `stop` is one, and gives the exit status.
 pub fn report(stop: &Stop) -> u8 {
@@ -30,63 +35,77 @@ pub fn report(stop: &Stop) -> u8 {
     }
 }
 
-/// The place of the first site, and the calls of the others. Inlined calls show as if they had been made.
+/// The place of the first site, and the calls of the others.
 pub fn trace(image: &Image, sites: impl Iterator<Item = &'static Site>) -> String {
-    let inlined_at = |origin: &&Origin| origin.caller.checked_sub(1).map(|caller| &image.origins[caller as usize]);
-    let mut origins =
-        sites.flat_map(|site| std::iter::successors(Some(&image.origins[site.origin as usize]), inlined_at));
-    let Some(failed) = origins.next() else { return String::new() };
-    let mut text = excerpt(image, failed);
-
-    let mut eager = (failed.eager == 1).then_some(failed);
-    let mut calls = Calls::default();
-    let mut callee = failed;
-    for origin in origins {
-        eager = eager.or((origin.eager == 1).then_some(origin));
-        calls.add(Call { name: (callee.name_start, callee.name_end), place: origin.start, times: 1 });
-        callee = origin;
-    }
-    calls.write(image, &mut text);
-    if eager.is_some() {
-        text += "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side\n";
-        text +=
-            "  = help: to guard it, write `if a: b else: false` for `a && b`, and `if a: true else: b` for `a || b`\n";
-    }
-    text
+    describe(image, sites, Calls::add)
 }
 
-/// A run of calls of one function from one place.
+/// The same for a stack that has overflowed, of which only the inner end is known. Each call shows once.
+pub fn cycle(image: &Image, sites: &[&'static Site]) -> String {
+    describe(image, sites.iter().copied(), Calls::add_if_new)
+}
+
+/// Inlined calls show as if they had been made.
+fn describe(image: &Image, sites: impl Iterator<Item = &'static Site>, add: impl Fn(&mut Calls, Call)) -> String {
+    let inlined_at = |origin: &&Origin| origin.caller.checked_sub(1).map(|caller| &image.origins[caller as usize]);
+    let mut origins = sites.flat_map(|site| successors(Some(&image.origins[site.origin as usize]), inlined_at));
+    let Some(failed) = origins.next() else { return String::new() };
+
+    let (mut calls, mut callee, mut eager) = (Calls::default(), failed, failed.eager == 1);
+    for origin in origins {
+        add(&mut calls, Call { name: (callee.name_start, callee.name_end), place: origin.start });
+        eager |= origin.eager == 1;
+        callee = origin;
+    }
+    let mut text = excerpt(image, failed);
+    calls.write(image, &mut text);
+    text + if eager { BOTH_SIDES } else { "" }
+}
+
+/// A call of one function from one place.
+#[derive(Clone, Copy, PartialEq)]
 struct Call {
     name: (u32, u32),
     place: u32,
-    times: usize,
 }
 
 #[derive(Default)]
 struct Calls {
-    shown: Vec<Call>,
+    /// Each with the number of times that it was made in a row.
+    shown: Vec<(Call, usize)>,
     left_out: usize,
+    goes_on: bool,
 }
 
 impl Calls {
     fn add(&mut self, call: Call) {
         match self.shown.last_mut() {
-            Some(last) if (last.name, last.place) == (call.name, call.place) => last.times += 1,
-            _ => self.shown.push(call),
+            Some((last, times)) if *last == call => *times += 1,
+            _ => self.shown.push((call, 1)),
         }
         if self.shown.len() > INNER_CALLS + OUTER_CALLS {
-            self.left_out += self.shown.remove(INNER_CALLS).times;
+            self.left_out += self.shown.remove(INNER_CALLS).1;
+        }
+    }
+
+    fn add_if_new(&mut self, call: Call) {
+        self.goes_on |= self.shown.len() == INNER_CALLS || self.shown.contains(&(call, 1));
+        if !self.goes_on {
+            self.shown.push((call, 1));
         }
     }
 
     fn write(&self, image: &Image, text: &mut String) {
-        for (position, call) in self.shown.iter().enumerate() {
+        for (position, &(call, times)) in self.shown.iter().enumerate() {
             if position == INNER_CALLS && self.left_out > 0 {
                 let _ = writeln!(text, "  ... {} more", self.left_out);
             }
             let name = String::from_utf8_lossy(&image.source[call.name.0 as usize..call.name.1 as usize]);
-            let times = if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
+            let times = if times > 1 { format!(" ({times} times)") } else { String::new() };
             let _ = writeln!(text, "  in {name}, reached from {}{times}", Place::of(image, call.place));
+        }
+        if self.goes_on {
+            *text += "  ... and so on\n";
         }
     }
 }

@@ -102,7 +102,7 @@ extern "C" fn stop_program(runtime: &mut Runtime) -> ! {
         let limit = runtime.limits.stack;
         Stop::Error {
             message: format!("stack overflow: the calls in progress need more than {}", Size(limit)).into(),
-            trace: report::trace(&runtime.frames.image, runtime.frames.site_near_guard().into_iter()),
+            trace: report::cycle(&runtime.frames.image, &runtime.frames.sites_near_guard()),
             help: Some(format!("if this recursion does end, raise the limit, as in SUNBEAM_STACK={}", Size(2 * limit))),
         }
     };

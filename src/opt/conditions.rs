@@ -3,7 +3,7 @@
 //! Both sides of `&&` and `||` have been evaluated and checked by then, so only the last comparison is ever skipped.
 
 use crate::ids::Table;
-use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Op, Operand, Program, Test, Var};
+use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Op, Operand, Origin, Program, Test, Var};
 
 pub fn run(program: &mut Program) {
     program.functions.values_mut().for_each(fuse);
@@ -21,20 +21,20 @@ pub fn fuse(function: &mut Function) {
     if pending.is_empty() {
         return;
     }
-    let mut makers: Table<Var, Option<(Op, [Operand; 2])>> = Table::filled(function.facts.len(), None);
+    let mut makers: Table<Var, Option<(Op, [Operand; 2], Origin)>> = Table::filled(function.facts.len(), None);
     for inst in function.insts() {
         if let (Op::Test(_) | Op::And | Op::Or | Op::Not, Some(result)) = (inst.op, inst.result) {
-            makers[result] = Some((inst.op, [inst.operands[0], inst.operands[inst.operands.len() - 1]]));
+            makers[result] = Some((inst.op, [inst.operands[0], inst.operands[inst.operands.len() - 1]], inst.origin));
         }
     }
     let block_count = function.blocks.len();
     while let Some(id) = pending.pop() {
-        let Exit { kind, origin, .. } = function.blocks[id].exit;
+        let kind = function.blocks[id].exit.kind;
         let (Some(var), ExitKind::Branch { then, otherwise, .. }) = (condition(&function.blocks[id]), kind) else {
             continue;
         };
         // A boolean is taken apart once, or one that is used twice at each of many levels would explode.
-        let Some((op, [a, b])) = makers[var].take() else { continue };
+        let Some((op, [a, b], origin)) = makers[var].take() else { continue };
         let on = |boolean: Operand, then: BlockId, otherwise: BlockId| {
             Exit::new(ExitKind::Branch { test: Test::Equal, then, otherwise }, &[boolean, Operand::TRUE], origin)
         };
