@@ -1,6 +1,6 @@
 # make              the compiler, as target/release/sunbeam
 # make test         every test; it ends by naming any that it left out for want of a tool
-# make lint         rustfmt, clippy, rustdoc and shellcheck
+# make lint         rustfmt, clippy, rustdoc and shellcheck; ESLint and tsc on the explorer's script
 # make bench        every benchmark, beside C and four other languages; see benches/README.md
 # make fuzz         libFuzzer on the front end, for FUZZ_SECONDS
 # make DIR/x.s      the assembly of DIR/x.snek
@@ -12,6 +12,7 @@ FUZZ_SECONDS ?= 900
 compiler := $(CARGO_TARGET_DIR)/release/sunbeam
 left_out := $(abspath $(CARGO_TARGET_DIR))/left-out.txt
 corpus := $(CARGO_TARGET_DIR)/fuzz/corpus
+javascript := .ci/javascript
 
 .PHONY: all test lint bench fuzz
 
@@ -31,7 +32,10 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib
-	grep -rIlZE '^#!.*[/ ](ba)?sh$$' --exclude-dir=.git --exclude-dir=target --exclude='*.md' . | xargs -0 shellcheck
+	grep -rIlZE '^#!.*[/ ](ba)?sh$$' $(addprefix --exclude-dir=,.git target node_modules) --exclude='*.md' . | xargs -0 shellcheck
+	npm ci --prefix $(javascript) --silent --no-audit --ignore-scripts
+	$(javascript)/node_modules/.bin/eslint --config $(javascript)/eslint.config.js --max-warnings 0 src/explore
+	$(javascript)/node_modules/.bin/tsc --project $(javascript)
 
 bench:
 	cargo bench --locked

@@ -15,13 +15,18 @@ pub fn have(tool: &str) -> bool {
     let package = match tool {
         "cc" => "gcc",
         "objdump" | "readelf" | "nm" => "binutils",
+        "perf" => "linux-perf",
         _ => tool,
     };
-    let thread = std::thread::current();
-    let test = thread.name().unwrap_or("a test");
-    let problem = format!("{test} needs {tool}; install it with `sudo apt install {package}`");
-    assert!(env::var_os("CI").is_none_or(|ci| ci != "true"), "{problem}");
-    let notice = format!("LEFT OUT: {problem}\n");
+    let problem = format!("needs {tool}; install it with `sudo apt install {package}`");
+    assert!(env::var_os("CI").is_none_or(|ci| ci != "true"), "this test {problem}");
+    leave_out(&problem);
+    false
+}
+
+/// Says that the calling test is left out, because it `needs` something.
+pub fn leave_out(needs: &str) {
+    let notice = format!("LEFT OUT: {} {needs}\n", std::thread::current().name().unwrap_or("a test"));
     match env::var_os("SUNBEAM_LEFT_OUT") {
         // `make test` shows this file last, where it is seen.
         Some(list) => File::options().append(true).open(list).and_then(|mut list| list.write_all(notice.as_bytes())),
@@ -29,5 +34,4 @@ pub fn have(tool: &str) -> bool {
         None => io::stderr().write_all(notice.as_bytes()),
     }
     .unwrap();
-    false
 }

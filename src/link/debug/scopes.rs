@@ -33,10 +33,11 @@ struct Scopes<'a> {
 }
 
 pub fn add(placed: &Placed<'_>, unit: &mut Unit, file: FileId) {
+    let mut writer = Writer { placed, unit, file, originals: FxHashMap::default() };
     for function in &placed.functions {
         let mut scopes = Scopes { placed, list: Table::default(), known: FxHashMap::default() };
         function.stretches.iter().for_each(|stretch| scopes.cover(stretch.first.origin, &stretch.offsets));
-        scopes.write(unit, file);
+        writer.write(&scopes.list);
     }
 }
 
@@ -63,41 +64,60 @@ impl Scopes<'_> {
         self.known.insert((name, origin.inlined), id);
         id
     }
+}
 
-    fn write(&self, unit: &mut Unit, file: FileId) {
+struct Writer<'a> {
+    placed: &'a Placed<'a>,
+    unit: &'a mut Unit,
+    file: FileId,
+    /// For each function that is inlined anywhere, the entry that its copies refer to. gdb finds the name by it.
+    originals: FxHashMap<Span, UnitEntryId>,
+}
+
+impl Writer<'_> {
+    fn write(&mut self, scopes: &Table<ScopeId, Scope>) {
         let mut entries: Table<ScopeId, UnitEntryId> = Table::default();
-        for scope in self.list.values() {
+        for scope in scopes.values() {
             let id = match scope.caller {
-                Some((around, _)) => unit.add(entries[around], gimli::DW_TAG_inlined_subroutine),
-                None => unit.add(unit.root(), gimli::DW_TAG_subprogram),
+                Some((around, call)) => self.add_inlined(scope.name, entries[around], call),
+                None => self.add_function(scope.name),
             };
+            self.set_addresses(id, &scope.offsets);
             entries.push(id);
-            self.set_addresses(unit, id, &scope.offsets);
-            let entry = unit.get_mut(id);
-            if let Some((_, call)) = scope.caller {
-                entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(file)));
-                entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(self.placed.line_of(call)));
-            }
-            match self.placed.source.slice(scope.name) {
-                "" => {
-                    entry.set(gimli::DW_AT_name, AttributeValue::String(TOP_LEVEL.into()));
-                    entry.set(gimli::DW_AT_main_subprogram, AttributeValue::Flag(true));
-                }
-                name => entry.set(gimli::DW_AT_name, AttributeValue::String(name.into())),
-            }
         }
     }
 
-    fn set_addresses(&self, unit: &mut Unit, id: UnitEntryId, offsets: &[Range<u32>]) {
+    fn add_function(&mut self, name: Span) -> UnitEntryId {
+        let id = self.unit.add(self.unit.root(), gimli::DW_TAG_subprogram);
+        let name = Some(self.placed.source.slice(name)).filter(|name| !name.is_empty()).unwrap_or(TOP_LEVEL);
+        self.unit.get_mut(id).set(gimli::DW_AT_name, AttributeValue::String(name.into()));
+        id
+    }
+
+    fn add_inlined(&mut self, name: Span, around: UnitEntryId, call: Origin) -> UnitEntryId {
+        if !self.originals.contains_key(&name) {
+            let original = self.add_function(name);
+            self.unit.get_mut(original).set(gimli::DW_AT_inline, AttributeValue::Inline(gimli::DW_INL_inlined));
+            self.originals.insert(name, original);
+        }
+        let id = self.unit.add(around, gimli::DW_TAG_inlined_subroutine);
+        let entry = self.unit.get_mut(id);
+        entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(self.originals[&name]));
+        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.file)));
+        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(self.placed.line_of(call)));
+        id
+    }
+
+    fn set_addresses(&mut self, id: UnitEntryId, offsets: &[Range<u32>]) {
         if let [only] = offsets {
-            let (entry, start) = (unit.get_mut(id), Address::Constant(self.placed.address_at(only.start)));
+            let (entry, start) = (self.unit.get_mut(id), Address::Constant(self.placed.address_at(only.start)));
             entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(start));
             entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(only.len() as u64));
         } else {
             let pair =
                 |range: &Range<u32>| write::Range::OffsetPair { begin: range.start.into(), end: range.end.into() };
-            let list = unit.ranges.add(RangeList(offsets.iter().map(pair).collect()));
-            unit.get_mut(id).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
+            let list = self.unit.ranges.add(RangeList(offsets.iter().map(pair).collect()));
+            self.unit.get_mut(id).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
         }
     }
 }

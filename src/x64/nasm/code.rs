@@ -8,12 +8,18 @@ use super::holdings::Tracker;
 use super::names::shortened;
 use super::syntax::Nasm;
 use super::{LineId, Printer, Row, RowKind};
-use crate::x64::assembly::{FunctionCode, LabelName};
+use crate::x64::assembly::{FunctionCode, LabelName, Line};
 use crate::x64::encode::measure;
 use crate::x64::instr::{Instr, Label};
 
 /// How many characters of a source line a comment shows.
 const LONGEST_QUOTATION: usize = 100;
+
+/// How the last jump to a label gets there.
+enum Way {
+    Ahead,
+    Back,
+}
 
 impl Printer<'_> {
     pub(super) fn function(&mut self, function: usize) {
@@ -68,12 +74,12 @@ impl Printer<'_> {
 
     /// Names the labels that something refers to. A block keeps the number that it has in the middle form.
     fn name_labels(&mut self, code: &FunctionCode) {
-        let (mut passed, mut targets) = (FxHashSet::<Label>::default(), FxHashMap::<Label, &str>::default());
+        let (mut passed, mut targets) = (FxHashSet::<Label>::default(), FxHashMap::<Label, Way>::default());
         for line in &code.lines {
             match line.instr {
                 Instr::Label(label) => _ = passed.insert(label),
                 Instr::Jump(label) | Instr::JumpIf(_, label) => {
-                    targets.insert(label, if passed.contains(&label) { "loop" } else { "b" });
+                    targets.insert(label, if passed.contains(&label) { Way::Back } else { Way::Ahead });
                 }
                 _ => {}
             }
@@ -84,18 +90,21 @@ impl Printer<'_> {
         for line in &code.lines {
             let Instr::Label(label) = line.instr else { continue };
             let name = match (self.assembly.labels[label], targets.get(&label)) {
-                (LabelName::Block(block), Some(kind)) => match self.assembly.places[line.origin.exp].function {
-                    // A function that has become a part of this one.
-                    inner if inner != code.name && inner.end > 0 => {
-                        format!(".{}.{kind}{}", shortened(inner, self.source), block.0)
-                    }
-                    _ => format!(".{kind}{}", block.0),
-                },
+                (LabelName::Block(block), Some(Way::Back)) => format!(".{}loop{}", self.guest(code, line), block.0),
+                (LabelName::Block(block), Some(Way::Ahead)) => format!(".b{}", block.0),
                 (LabelName::Local(purpose), Some(_)) => numbered(purpose),
                 (LabelName::Site, _) => numbered("site"),
                 _ => continue,
             };
             self.names.set(label, name);
+        }
+    }
+
+    /// `name.` if the line is from a function that has become a part of this one.
+    fn guest(&self, code: &FunctionCode, line: &Line) -> String {
+        match self.assembly.places[line.origin.exp].function {
+            inner if inner != code.name && inner.end > 0 => format!("{}.", shortened(inner, self.source)),
+            _ => String::new(),
         }
     }
 
