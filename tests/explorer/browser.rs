@@ -9,8 +9,9 @@ use tempfile::TempDir;
 
 /// The protocol uses descriptors 3 and 4. The limit ends a browser that hangs, and with it the test.
 const LAUNCH: &str = "exec timeout 300 chromium \"$@\" 3<&0 4>&1 </dev/null >/dev/null 2>&1";
-const OPTIONS: &str = "--headless --remote-debugging-pipe --window-size=1600,1000 --disable-gpu --disable-dev-shm-usage --disable-quic \
-    --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+const OPTIONS: &str = "--headless --remote-debugging-pipe --disable-gpu --disable-dev-shm-usage --disable-quic \
+    --no-first-run --disable-background-networking --disable-component-update --disable-sync \
+    --window-size=1440,900 --force-device-scale-factor=1.5";
 
 pub struct Browser {
     process: Child,
@@ -45,8 +46,6 @@ impl Browser {
         for domain in ["Page", "Runtime", "Network", "Log"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        let screen = json!({ "width": 1440, "height": 760, "deviceScaleFactor": 1.5, "mobile": false });
-        browser.call("Emulation.setDeviceMetricsOverride", screen);
         browser.call("Emulation.setFocusEmulationEnabled", json!({ "enabled": true }));
         browser.events.clear();
         browser.call("Page.navigate", json!({ "url": format!("file://{}{fragment}", page.display()) }));
