@@ -1,9 +1,11 @@
 //! Writing what a command makes, so that nothing is lost: a reader sees the old file or the new one, never a part.
 
+use std::ffi::CString;
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, IsTerminal, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -14,7 +16,7 @@ use super::Failure;
 use super::failure::{reason, shown};
 use super::input::is_standard_stream;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Text,
     Object,
@@ -99,8 +101,22 @@ fn replace(path: &Path, pieces: &[&[u8]], kind: Kind) -> io::Result<()> {
         let file = tempfile::Builder::new().prefix(".sunbeam-").permissions(permissions).tempfile_in(folder)?;
         write_all(file.as_file(), pieces)?;
         // Linux will not run a file that is open for writing, so it is closed before it gets its name.
-        Ok(file.into_temp_path().persist(path)?)
+        let finished = file.into_temp_path();
+        if kind == Kind::Executable && exchange(&finished, path) {
+            // The temporary name now leads to the old file.
+            return finished.close();
+        }
+        Ok(finished.persist(path)?)
     })
+}
+
+/// Swaps two files in one step, if both exist and the file system can. Renaming one over the other would make ext4
+/// start writing it to disk there and then, which for an executable takes longer than compiling a small program.
+fn exchange(one: &Path, other: &Path) -> bool {
+    let [Ok(one), Ok(other)] = [one, other].map(|path| CString::new(path.as_os_str().as_bytes())) else { return false };
+    let here = libc::AT_FDCWD;
+    // SAFETY: both names end with NUL, and outlive the call.
+    unsafe { libc::syscall(libc::SYS_renameat2, here, one.as_ptr(), here, other.as_ptr(), libc::RENAME_EXCHANGE) == 0 }
 }
 
 fn write_all(mut file: &File, pieces: &[&[u8]]) -> io::Result<()> {
