@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::compile::{Optimisation, compile};
 use super::input::is_standard_stream;
-use super::{Failure, output};
+use super::{Failure, interruption, output};
 use crate::link::{elf, nasm};
 use crate::x64;
 
@@ -30,7 +30,8 @@ impl Build {
         let write = |pieces: &[&[u8]]| output::write_pieces(&path, pieces, output::Kind::Executable, Some(&self.file));
         if self.nasm {
             // SAFETY: this command has only one thread.
-            write(&[&unsafe { nasm::executable(&assembly, &source) }.map_err(explain)?])?;
+            let linked = interruption::put_off(|| unsafe { nasm::executable(&assembly, &source) });
+            write(&[&linked.map_err(explain)?])?;
         } else {
             write(&elf::executable(&assembly, &x64::encode::encode(&assembly), &source).pieces())?;
         }

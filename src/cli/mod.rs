@@ -10,6 +10,7 @@ mod failure;
 mod help;
 mod input;
 mod interp;
+mod interruption;
 mod make_rules;
 mod output;
 mod pool;

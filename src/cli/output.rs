@@ -3,7 +3,6 @@
 use std::ffi::CString;
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, IsTerminal, Write};
-use std::mem::MaybeUninit;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -12,9 +11,9 @@ use std::path::{Path, PathBuf};
 use anstream::adapter::strip_str;
 use anstream::{AutoStream, ColorChoice};
 
-use super::Failure;
 use super::failure::{reason, shown};
 use super::input::is_standard_stream;
+use super::{Failure, interruption};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -97,7 +96,7 @@ fn replace(path: &Path, pieces: &[&[u8]], kind: Kind) -> io::Result<()> {
     // A write past `ulimit -f` then fails, and does not end the process.
     // SAFETY: ignoring a signal breaks no invariant.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    without_interruption(|| {
+    interruption::put_off(|| {
         let file = tempfile::Builder::new().prefix(".sunbeam-").permissions(permissions).tempfile_in(folder)?;
         write_all(file.as_file(), pieces)?;
         // Linux will not run a file that is open for writing, so it is closed before it gets its name.
@@ -121,20 +120,6 @@ fn exchange(one: &Path, other: &Path) -> bool {
 
 fn write_all(mut file: &File, pieces: &[&[u8]]) -> io::Result<()> {
     pieces.iter().try_for_each(|piece| file.write_all(piece))
-}
-
-/// Holds signals back, so that Ctrl-C cannot strand a temporary file.
-fn without_interruption<R>(work: impl FnOnce() -> R) -> R {
-    let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    // SAFETY: both pointers are to room for a signal set, and `all` is filled before it is read.
-    unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), before.as_mut_ptr());
-    }
-    let result = work();
-    // SAFETY: the call above, which can fail only for a bad first argument, filled `before`.
-    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
-    result
 }
 
 /// The file that a symbolic link leads to, even if it does not exist yet. The link itself stays.

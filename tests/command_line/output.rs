@@ -67,6 +67,15 @@ fn a_failure_leaves_the_old_output_and_nothing_else() {
 }
 
 #[test]
+fn an_interruption_while_nasm_works_leaves_nothing() {
+    let folder = Folder::with(&[("x.snek", "1")]);
+    let script = r#"mkdir bin tmp; printf '#!/bin/sh\nkill -TERM $PPID' > bin/nasm; chmod +x bin/nasm
+        TMPDIR=$PWD/tmp PATH=$PWD/bin:$PATH sunbeam build --nasm x.snek; kill -l $?; rmdir tmp"#;
+    assert_eq!(stdout_of(shell(&folder, script)), "TERM\n");
+    assert_eq!(folder.names(), ["bin", "x.snek"]);
+}
+
+#[test]
 fn links_and_pipes_are_written_through() {
     let folder = Folder::with(&[("x.snek", "7")]);
     let script = "ln -s real link && sunbeam build x.snek -o link && test -L link && ./real
