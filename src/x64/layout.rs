@@ -171,7 +171,9 @@ impl Layout<'_> {
         let (function, found) = (self.function, self.function.cfg.loop_at(header)?);
         let Block { parameters, exit, .. } = &function.blocks[header];
         let ExitKind::Branch { test, then, otherwise } = exit.kind else { return None };
-        if self.blocks[header].hot.len() > 1 || self.start_of_turn(header) == header {
+        // A latch that is left out has no room for a copy.
+        let is_copied = function.cfg.latches(found).iter().all(|&latch| self.destinations[latch] == latch);
+        if !is_copied || self.blocks[header].hot.len() > 1 || self.start_of_turn(header) == header {
             return None;
         }
         let on_entry = |operand: Operand| {
