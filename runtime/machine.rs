@@ -9,7 +9,7 @@ use super::frames::Frames;
 use super::heap::Heap;
 use super::image::Image;
 use super::input::Input;
-use super::library::LastFinder;
+use super::library::Searcher;
 use super::limits::{Limits, Size};
 use super::mapping::Mapping;
 use super::operands::Operands;
@@ -34,7 +34,7 @@ pub struct Runtime {
     pub(super) input: Input,
     pub(super) output: Output,
     pub(super) arguments: Vec<Vec<u8>>,
-    pub(super) finder: LastFinder,
+    pub(super) searcher: Searcher,
     stopped: Option<Box<Stop>>,
 }
 
@@ -125,9 +125,9 @@ impl Machine {
             globals: &mut [],
             kept: Vec::new(),
             input: Input::default(),
-            output: Output::new(),
+            output: Output::new().ok_or_else(Stop::memory_refused)?,
             arguments,
-            finder: LastFinder::default(),
+            searcher: Searcher::default(),
             stopped: None,
         };
         // SAFETY: the mapping has aligned room for a runtime at that offset.

@@ -79,6 +79,11 @@ impl Mapping {
         unsafe { libc::mprotect(self.start as _, len.min(self.len), libc::PROT_NONE) == 0 }
     }
 
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: the mapping is readable and writable, and borrowed for as long as the slice.
+        unsafe { std::slice::from_raw_parts_mut(self.start as *mut u8, self.len) }
+    }
+
     pub fn words(&mut self) -> &mut [u64] {
         // SAFETY: the mapping is aligned, readable and writable, and borrowed for as long as the slice.
         unsafe { std::slice::from_raw_parts_mut(self.start as *mut u64, self.len / 8) }

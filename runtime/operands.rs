@@ -4,7 +4,7 @@
 //! when it needs it. What it gets borrows the runtime, so the borrow checker refuses to let it live across an allocation.
 
 use super::context::OPERAND_COUNT;
-use super::value::{Value, View};
+use super::value::{Value, View, WORD};
 
 #[derive(Clone, Copy)]
 pub struct Operand(pub(super) usize);
@@ -42,6 +42,18 @@ impl Operands {
     #[inline]
     pub fn text(&self, operand: Operand) -> &[u8] {
         self.view(operand).text().unwrap_or_default()
+    }
+
+    /// The first eight chars of a text as a number that sorts as they do, with zeros for any that it lacks.
+    #[inline]
+    pub fn leading_chars(&self, operand: Operand) -> u64 {
+        let value = self.value(operand);
+        if !value.is_string() {
+            return u64::from(value.as_char().unwrap_or(0)) << 56;
+        }
+        // SAFETY: an operand is live, and a block past the end of any string can be read.
+        let (word, length) = unsafe { (*value.content::<u64>(), value.length()) };
+        word.swap_bytes() & !u64::MAX.unbounded_shr(8 * length.min(WORD) as u32)
     }
 
     #[inline]

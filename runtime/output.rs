@@ -4,26 +4,28 @@ use std::io::{self, ErrorKind};
 
 use super::display::Sink;
 use super::fault::{Outcome, Stop};
+use super::library::copy_chars;
+use super::mapping::Mapping;
 
 const CAPACITY: usize = 64 << 10;
 
 pub struct Output {
-    buffer: Vec<u8>,
+    buffer: Mapping,
+    used: usize,
     /// On a terminal, each line shows as soon as it ends.
     by_line: bool,
 }
 
 impl Output {
-    pub fn new() -> Output {
+    /// None if the system refuses the memory.
+    pub fn new() -> Option<Output> {
         // SAFETY: `isatty` only inspects the descriptor.
         let by_line = unsafe { libc::isatty(libc::STDOUT_FILENO) } == 1;
-        Output { buffer: Vec::with_capacity(CAPACITY), by_line }
+        Some(Output { buffer: Mapping::new(CAPACITY)?, used: 0, by_line })
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        let result = write_output(&self.buffer);
-        self.buffer.clear();
-        result
+        write_output(&self.buffer.bytes()[..std::mem::take(&mut self.used)])
     }
 
     /// Printing one value can take for ever, so Ctrl-C cannot wait until the program has control again.
@@ -42,12 +44,13 @@ impl Output {
 impl Sink for Output {
     type Full = Box<Stop>;
 
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, bytes: &[u8]) -> Outcome<()> {
-        if self.buffer.len() + bytes.len() > CAPACITY {
+        let Some(room) = self.buffer.bytes().get_mut(self.used..self.used + bytes.len()) else {
             return self.put_past_capacity(bytes);
-        }
-        self.buffer.extend_from_slice(bytes);
+        };
+        copy_chars(room, bytes);
+        self.used += bytes.len();
         if self.by_line && bytes.contains(&b'\n') { self.flush_and_go_on() } else { Ok(()) }
     }
 }

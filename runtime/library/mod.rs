@@ -11,7 +11,7 @@ mod system;
 mod table;
 mod text;
 
-pub(super) use search::LastFinder;
+pub(super) use search::Searcher;
 pub use signature::{Accepts, Effect, Returns};
 pub use table::Builtin;
 

@@ -7,10 +7,18 @@ use crate::runtime::fault::Outcome;
 use crate::runtime::heap::{array_bytes, string_bytes};
 use crate::runtime::machine::Runtime;
 use crate::runtime::operands::Operand;
-use crate::runtime::value::Value;
+use crate::runtime::value::{Value, WORD};
 
+/// Up to this length, trying every position of a haystack is quicker than preparing a search.
+const SHORT_HAYSTACK: usize = 32;
+
+#[inline]
 pub fn compare(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
-    Ok(Value::number(runtime.operands().text(s).cmp(runtime.operands().text(t)) as i64))
+    let operands = runtime.operands();
+    let (a, b) = (operands.text(s), operands.text(t));
+    let order = operands.leading_chars(s).cmp(&operands.leading_chars(t));
+    let order = if order.is_eq() && a.len().min(b.len()) > WORD { a.cmp(b) } else { order.then(a.len().cmp(&b.len())) };
+    Ok(Value::number(order as i64))
 }
 
 pub fn starts_with(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
@@ -34,21 +42,42 @@ fn position(runtime: &mut Runtime, s: Operand, t: Operand, start: usize) -> Valu
     let operands = &runtime.context.operands;
     let found = operands.text(s).get(start..).and_then(|haystack| match operands.text(t) {
         &[byte] => memchr::memchr(byte, haystack),
-        needle if needle.len() > haystack.len() => None,
-        needle => runtime.finder.for_needle(needle).find(haystack),
+        needle => runtime.searcher.find(haystack, needle),
     });
     Value::number(found.map_or(-1, |offset| (start + offset) as i64))
 }
 
-/// The searcher for the last needle. Loops look for one needle again and again, and preparing it costs more than a
-/// short search.
+/// What one search leaves for the next, since preparing costs more than a short search.
 #[derive(Default)]
-pub struct LastFinder(Option<Box<memmem::Finder<'static>>>);
+pub struct Searcher {
+    /// Loops look for one needle again and again.
+    last: Option<Box<memmem::Finder<'static>>>,
+    /// Room for the [`Matches`] in a line.
+    spare_bits: Vec<u64>,
+}
 
-impl LastFinder {
-    fn for_needle(&mut self, needle: &[u8]) -> &memmem::Finder<'static> {
-        self.0.take_if(|finder| finder.needle() != needle);
-        self.0.get_or_insert_with(|| Box::new(memmem::Finder::new(needle).into_owned()))
+impl Searcher {
+    #[inline]
+    fn find(&mut self, haystack: &[u8], needle: &[u8]) -> Option<usize> {
+        match needle {
+            [] => Some(0),
+            _ if needle.len() > haystack.len() => None,
+            [first, .., last] if haystack.len() <= SHORT_HAYSTACK => haystack
+                .windows(needle.len())
+                .position(|part| (part[0], part[part.len() - 1]) == (*first, *last) && part.iter().eq(needle)),
+            _ => self.finder(needle).find(haystack),
+        }
+    }
+
+    fn finder(&mut self, needle: &[u8]) -> &memmem::Finder<'static> {
+        self.last.take_if(|finder| finder.needle() != needle);
+        self.last.get_or_insert_with(|| Box::new(memmem::Finder::new(needle).into_owned()))
+    }
+
+    fn recycle(&mut self, Matches { mut starts, .. }: Matches) {
+        starts.clear();
+        starts.shrink_to(64);
+        self.spare_bits = starts;
     }
 }
 
@@ -66,19 +95,24 @@ impl Matches {
     fn find(runtime: &mut Runtime, function: &str, haystack: Operand, needle: Operand) -> Outcome<Matches> {
         let operands = &runtime.context.operands;
         let (haystack, bytes) = (operands.text(haystack), operands.text(needle));
-        let starts: Vec<u64> = match bytes {
-            [] => return Err(expected(function, "a non-empty text", operands.view(needle))),
-            &[byte] => byte_positions(haystack, byte),
-            _ => {
-                let mut starts = vec![0; haystack.len().div_ceil(64)];
-                runtime
-                    .finder
-                    .for_needle(bytes)
-                    .find_iter(haystack)
-                    .for_each(|start| starts[start / 64] |= 1 << (start % 64));
-                starts
+        let mut starts: Vec<u64> = std::mem::take(&mut runtime.searcher.spare_bits);
+        if let &[byte] = bytes {
+            add_byte_positions(&mut starts, haystack, byte);
+        } else if bytes.is_empty() {
+            return Err(expected(function, "a non-empty text", operands.view(needle)));
+        } else {
+            starts.resize(haystack.len().div_ceil(64), 0);
+            let mut mark = |start: usize| starts[start / 64] |= 1 << (start % 64);
+            if haystack.len() <= SHORT_HAYSTACK {
+                let mut end = 0;
+                while let Some(offset) = runtime.searcher.find(&haystack[end..], bytes) {
+                    mark(end + offset);
+                    end += offset + bytes.len();
+                }
+            } else {
+                runtime.searcher.finder(bytes).find_iter(haystack).for_each(mark);
             }
-        };
+        }
         Ok(Matches {
             count: starts.iter().map(|bits| bits.count_ones() as usize).sum(),
             starts,
@@ -102,7 +136,7 @@ impl Matches {
 }
 
 /// A bit for each `byte` in `haystack`. Separators are too close together for a search that stops at each one.
-fn byte_positions(haystack: &[u8], byte: u8) -> Vec<u64> {
+fn add_byte_positions(bits: &mut Vec<u64>, haystack: &[u8], byte: u8) {
     use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
     let bits_of = |group: &[u8; 64]| {
         group.as_chunks::<16>().0.iter().rev().fold(0, |bits: u64, block| {
@@ -116,21 +150,23 @@ fn byte_positions(haystack: &[u8], byte: u8) -> Vec<u64> {
     let (groups, rest) = haystack.as_chunks::<64>();
     let mut last = [!byte; 64];
     last[..rest.len()].copy_from_slice(rest);
-    groups.iter().chain([&last]).map(bits_of).collect()
+    bits.extend(groups.iter().chain([&last]).map(bits_of));
 }
 
 pub fn replace(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
     let matches = Matches::find(runtime, "replace", s, old)?;
     let kept = runtime.operands().text(s).len() - matches.count * matches.needle_length;
     let length = kept.saturating_add(matches.count.saturating_mul(runtime.operands().text(new).len()));
-    runtime.new_string(length, |chars, runtime| {
+    let replaced = runtime.new_string(length, |chars, runtime| {
         let (mut cursor, new) = (Cursor(chars), runtime.operands().text(new));
         let rest = matches.for_each_gap(runtime.operands().text(s), |gap| {
             cursor.put(gap);
             cursor.put(new);
         });
         cursor.put(rest);
-    })
+    });
+    runtime.searcher.recycle(matches);
+    replaced
 }
 
 pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
@@ -145,5 +181,6 @@ pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
         count += 1;
     });
     pieces[count] = block.string(rest);
+    runtime.searcher.recycle(matches);
     Ok(array)
 }

@@ -7,15 +7,21 @@ use crate::runtime::fault::{Outcome, Stop};
 use crate::runtime::heap::{array_bytes, string_bytes};
 use crate::runtime::machine::Runtime;
 use crate::runtime::operands::Operand;
-use crate::runtime::value::Value;
+use crate::runtime::value::{Value, View};
 
+#[inline]
 pub fn print(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
     let value = write(runtime, v)?;
     runtime.output.put(b"\n").map(|()| value)
 }
 
+#[inline(always)]
 pub fn write(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
-    display(runtime.context.operands.view(v), Style::Plain, &mut runtime.output)?;
+    match runtime.context.operands.view(v) {
+        View::Char(code) => runtime.output.put(&[code])?,
+        View::String(chars) => runtime.output.put(chars)?,
+        other => display(other, Style::Plain, &mut runtime.output)?,
+    }
     Ok(runtime.operands().value(v))
 }
 

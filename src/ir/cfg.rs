@@ -21,8 +21,8 @@ pub struct Cfg {
 #[derive(Clone, Default)]
 struct Node {
     predecessors: SmallVec<[BlockId; 4]>,
-    /// How many blocks dominate this one, besides itself.
-    depth: u32,
+    /// How many blocks have this one as their nearest dominator.
+    child_count: u32,
     /// The blocks that this one dominates are at these positions of the dominator order.
     first: u32,
     count: u32,
@@ -69,8 +69,8 @@ impl Cfg {
         }
         for id in self.nodes.ids().rev() {
             self.nodes[id].count += 1;
-            self.nodes[id].depth = tree.links[id].depth;
             if id != ENTRY {
+                self.nodes[tree.links[id].parent].child_count += 1;
                 self.nodes[tree.links[id].parent].count += self.nodes[id].count;
             }
         }
@@ -118,8 +118,9 @@ impl Cfg {
         &self.nodes[block].predecessors
     }
 
-    pub fn depth(&self, block: BlockId) -> usize {
-        self.nodes[block].depth as usize
+    /// In the dominator tree.
+    pub fn child_count(&self, block: BlockId) -> usize {
+        self.nodes[block].child_count as usize
     }
 
     /// Whether every path to `b` goes through `a`.

@@ -19,6 +19,7 @@ pub struct Builder<'a, 'program> {
     pub function: &'a Function,
     pub shared: &'a mut Shared<'program>,
     pub definitions: Table<Var, Option<&'a Inst>>,
+    pub use_counts: Table<Var, u32>,
     /// Whether nothing uses a variable but loads and stores, as their index.
     pub only_an_index: Table<Var, bool>,
     pub env: Env,
@@ -34,11 +35,13 @@ impl<'a, 'program> Builder<'a, 'program> {
     pub fn new(function: &'a Function, shared: &'a mut Shared<'program>) -> Self {
         let blocks = Table::filled(function.blocks.len(), Default::default());
         let count = function.blocks.values().map(|block| 1 + block.body.len()).sum();
+        let use_counts = function.use_counts();
         Builder {
             function,
             shared,
             definitions: function.definitions(),
-            only_an_index: only_indices(function),
+            only_an_index: only_indices(function, use_counts.clone()),
+            use_counts,
             env: Env::new(),
             codes: FxHashMap::default(),
             origin: function.blocks[ENTRY].exit.origin,
@@ -229,8 +232,7 @@ impl<'a, 'program> Builder<'a, 'program> {
     }
 }
 
-fn only_indices(function: &Function) -> Table<Var, bool> {
-    let mut other_uses = function.use_counts();
+fn only_indices(function: &Function, mut other_uses: Table<Var, u32>) -> Table<Var, bool> {
     let indices = function
         .insts()
         .filter(|inst| matches!(inst.op, Op::Load | Op::Store))

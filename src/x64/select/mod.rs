@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod builder;
+mod chars;
 mod conditions;
 mod containers;
 mod division;
@@ -40,15 +41,16 @@ type Env = im::OrdMap<Var, Tags>;
 /// overloaded operation becomes one path where the tags are known, and a dispatch where they are not.
 pub fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selected {
     let mut builder = Builder::new(function, shared);
-    // The environment at the end of each dominator of the block, by depth. They share most of their nodes.
-    let mut envs: Vec<Env> = Vec::new();
+    // The environment at the end of each block, until its last child takes it. They share most of their nodes.
+    let mut waiting: Vec<(Env, usize)> = Vec::new();
     for &id in &function.cfg.dominator_order {
-        envs.truncate(function.cfg.depth(id));
-        if let Some(env) = envs.last() {
-            builder.env = env.clone();
+        if let Some((env, children)) = waiting.last_mut() {
+            (builder.env, *children) = (env.clone(), *children - 1);
         }
+        waiting.pop_if(|(_, children)| *children == 0);
         builder.block(id);
-        envs.push(builder.env.clone());
+        let children = function.cfg.child_count(id);
+        waiting.extend((children > 0).then(|| (builder.env.clone(), children)));
     }
     builder.finish()
 }
@@ -126,6 +128,12 @@ impl Builder<'_, '_> {
             Op::Library(builtin @ (Builtin::Equal | Builtin::StartsWith)) => {
                 self.compare_strings(builtin, operands, result)
             }
+            Op::Library(Builtin::Upper) if self.tags(operands[0]) == Tags::CHAR => {
+                self.switch_case(operands[0], b'a', b'A', result)
+            }
+            Op::Library(Builtin::Lower) if self.tags(operands[0]) == Tags::CHAR => {
+                self.switch_case(operands[0], b'A', b'a', result)
+            }
             Op::Library(builtin) => self.service_step(Service::Library(builtin), operands, result),
         }
     }
@@ -183,6 +191,7 @@ impl Builder<'_, '_> {
     fn learn(&mut self, test: Test, operands: &[Operand]) {
         let (a, b) = (operands[0], operands[1]);
         match test {
+            _ if a.var().is_none_or(|var| self.use_counts[var] == 1) => {}
             Test::Is(tags) => self.narrow(a, tags),
             Test::IsNot(tags) => self.narrow(a, Tags::ANY - tags),
             Test::Equal => self.narrow(a, self.tags(b)),

@@ -6,10 +6,9 @@ use super::builder::{Builder, service_operand};
 use super::containers::CHARS;
 use crate::ir::{Operand, Operands, Var};
 use crate::runtime::context::HEAP_LIMIT;
-use crate::runtime::fault::Fault;
 use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
-use crate::runtime::value::{CHAR_SHIFT, CHAR_TAG, COPY_BLOCK, LONG_STRING, STRING_TAG, WORD};
+use crate::runtime::value::{COPY_BLOCK, LONG_STRING, STRING_TAG, WORD};
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
 use crate::x64::reg::{HEAP, Reg, SCRATCH};
@@ -229,40 +228,5 @@ impl<'program> Builder<'_, 'program> {
             this.remark(Instr::mov(Mem::at(string, ROOM), 0), &"it may no longer grow in place");
         });
         self.end_step(Kind::Effect, None);
-    }
-
-    pub fn ord(&mut self, text: Operand, tags: Tags, result: Option<Var>) {
-        if let Some(code) = self.code_of(text) {
-            let code = self.input(code, Need::Register, false);
-            self.remark(Instr::Lea(OUTPUT, Mem::indexed(code, code, 1, 0)), &"the code as a number");
-            return self.end_step(Kind::Pure, result);
-        }
-        if !tags.overlaps(Tags::STRING) {
-            self.move_to(OUTPUT, text);
-            self.emit(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8));
-            self.remark(Instr::add(OUTPUT, OUTPUT), &"the code as a number");
-            return self.end_step(Kind::Pure, result);
-        }
-        let (reg, done) = (self.reg(text), self.label("done"));
-        if tags.overlaps(Tags::CHAR) {
-            let (is_char, start) = (self.has_tags(text, Tags::CHAR), self.label("char"));
-            self.emit(Instr::JumpIf(is_char, start));
-            self.rare_path(start, Some(done), |this| {
-                this.emit(Instr::mov(OUTPUT, reg));
-                this.remark(Instr::Shift(Shift::Right, OUTPUT, CHAR_SHIFT as u8), &"the char's code");
-            });
-        }
-        self.emit(Instr::cmp(Mem::at(reg, LENGTH), 0));
-        self.fail_if(Condition::Equal, Fault::EmptyOrd, &[text]);
-        self.emit(Instr::LoadByte(OUTPUT, Mem::at(reg, CHARS)));
-        self.emit(Instr::Label(done));
-        self.remark(Instr::add(OUTPUT, OUTPUT), &"the code as a number");
-        self.end_step(Kind::Effect, result);
-    }
-
-    pub fn chr(&mut self, number: Operand, result: Option<Var>) {
-        let number = self.reg(number);
-        self.remark(Instr::Lea(OUTPUT, Mem::scaled(number, 1 << (CHAR_SHIFT - 1), CHAR_TAG as i32)), &"as a char");
-        self.end_step(Kind::Pure, result);
     }
 }
