@@ -83,7 +83,7 @@ fn under_headings(texts: &[(&str, String)]) -> String {
     all
 }
 
-pub fn write_in_colour(row: &Row<'_>, text: &mut String) {
+fn write_in_colour(row: &Row<'_>, text: &mut String) {
     let paint = |text: &mut String, style: Style, part: &str| _ = write!(text, "{style}{part}{style:#}");
     let style_of = |token: Token| match token {
         _ if row.kind == RowKind::Other => Style::new(),

@@ -34,7 +34,7 @@ pub fn number(line: &Line, text: &str, before: &str) -> Tip {
         (_, Some(mem)) if before.ends_with('*') => scale(line.instr, mem),
         (Instr::Lea(..), Some(mem)) => summand(line, mem),
         (Instr::LeaLabel(..), _) => Tip::about("string", "The tag `011`, which makes the address a string."),
-        (_, Some(mem)) => offset(mem),
+        (_, Some(mem)) => offset(line, mem),
         _ => immediate(line, text),
     }
 }
@@ -72,9 +72,10 @@ fn summand(line: &Line, mem: Mem) -> Tip {
 }
 
 /// Where a load or a store goes.
-fn offset(mem: Mem) -> Tip {
+fn offset(line: &Line, mem: Mem) -> Tip {
     const WORD_BYTES: i32 = WORD as i32;
     let (in_array, in_string) = (mem.offset + ARRAY_TAG as i32, mem.offset + STRING_TAG as i32);
+    let moves_value = matches!(line.instr, Instr::Mov(..)) && !matches!(line.note, Note::Chars(..));
     match mem.base {
         Some(RSP) => format!("Slot {} of this function's frame.", mem.offset / WORD_BYTES).into(),
         Some(HEAP) => "A word of the new object, which ends where `r14` points.".into(),
@@ -84,6 +85,10 @@ fn offset(mem: Mem) -> Tip {
             Tip::about("string", "The chars start after 8 bytes of length, less the tag 3.")
         }
         _ if in_string == -WORD_BYTES => Tip::about("string", "Before a long string is how far it may grow in place."),
+        _ if moves_value && in_array % WORD_BYTES == 0 => {
+            let skipped = in_array / WORD_BYTES - 1;
+            Tip::about("array", format!("Takes off the tag 1, and skips the length and {skipped} elements of 8 bytes."))
+        }
         _ => format!("{} bytes past the pointer, whose tag is part of the sum.", mem.offset).into(),
     }
 }
@@ -93,6 +98,7 @@ fn immediate(line: &Line, text: &str) -> Tip {
         (Instr::TestByte(_, 1), _) => Tip::about("number", "The lowest bit, which is 0 only in a number."),
         (Instr::TestByte(_, mask), _) => format!("The mask `{mask:03b}`: which of the low bits to look at.").into(),
         (Instr::Shift(.., 1), _) => Tip::about("number", "A shift by 1 halves, which also takes off a number's tag."),
+        (Instr::Shift(.., 63), _) => "A shift by 63 leaves only the sign.".into(),
         (Instr::Shift(.., count), _) => format!("A shift by {count} divides by {}.", 1_u64 << count).into(),
         (Instr::FlipSign(_), _) => Tip::about("boolean", "The top bit: the only one in which true and false differ."),
         (Instr::Alu(_, Arg::Reg(RSP), _), _) => format!("The frame has {text} bytes, 8 for each slot.").into(),
@@ -112,7 +118,9 @@ fn immediate(line: &Line, text: &str) -> Tip {
             let chars = shown(View::String(&word.to_le_bytes()[..count.into()]));
             Tip::about("string", format!("The chars {chars}, one in each byte, the first in the lowest."))
         }
-        _ => format!("A plain {text}, for the machine's own use.").into(),
+        (_, Note::Remark(&"undo")) => "The same operand again, so that the error can show the values before it.".into(),
+        (Instr::ImulImm(..), _) => "A factor. Only one of the two needs to be doubled, so it has no tag.".into(),
+        _ => format!("Just {text}, with no tag: a length, a mask or the like.").into(),
     }
 }
 
