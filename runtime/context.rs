@@ -37,10 +37,16 @@ pub struct Context {
     /// The program's registers by number, while the runtime has control.
     pub registers: [Value; 16],
     pub services: [usize; Service::COUNT],
+    /// A short string has no word for its room. So one at a time may grow in place: this one, up to `growing_room` chars.
+    /// Sharing a string ends that, and so does a collection.
+    pub growing: Value,
+    pub growing_room: usize,
 }
 
 pub const HEAP_LIMIT: i32 = offset_of!(Context, heap_limit) as i32;
 pub const NURSERY_START: i32 = offset_of!(Context, nursery_start) as i32;
+pub const GROWING: i32 = offset_of!(Context, growing) as i32;
+pub const GROWING_ROOM: i32 = offset_of!(Context, growing_room) as i32;
 
 pub const fn operand_offset(index: usize) -> i32 {
     (offset_of!(Context, operands) + index * WORD) as i32

@@ -9,7 +9,7 @@
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
-use super::context::{Context, HEAP_LIMIT, NURSERY_START, operand_offset};
+use super::context::{Context, GROWING, GROWING_ROOM, HEAP_LIMIT, NURSERY_START, operand_offset};
 use super::fault::Outcome;
 use super::frames::Watermark;
 use super::heap::NURSERY_SPAN;
@@ -250,14 +250,17 @@ pub extern "C" fn copy<Rest: Handler>() {
     )
 }
 
-/// Copies a string into a longer one that is still short, if the nursery has room for any such string.
+/// How many more chars a short string gets room for when an append copies it.
+const SHORT_SLACK: usize = 24;
+
+/// Copies a string into a longer one that is still short, and makes that the growing one, if the nursery has room.
 #[unsafe(naked)]
 pub extern "C" fn grow<Rest: Handler>() {
     naked_asm!(
         ".cfi_startproc",
         "cmp qword ptr [r15 + {tagged_length}], 2 * {long}",
         "jae {rest}",
-        "lea r11, [r14 + 8 + {long}]",
+        "lea r11, [r14 + 8 + {long} + {block}]",
         "cmp r11, [r15 + {heap_limit}]",
         "ja {rest}",
         "mov [r15 + {registers}], rax",
@@ -271,14 +274,23 @@ pub extern "C" fn grow<Rest: Handler>() {
         "mov rax, [r15 + {tagged_length}]",
         "shr rax, 1",
         "mov [r14], rax",
+        "add rax, {slack}",
+        "mov r11d, {long} - 1",
+        "cmp rax, r11",
+        "cmova rax, r11",
+        "mov [r15 + {growing_room}], rax",
         "lea r11, [r14 + {tag}]",
-        "lea r14, [r14 + rax + 15]",
+        "mov [r15 + {growing}], r11",
+        "lea r14, [r14 + rax + 15 + {block}]", // a copy may run a block past the room
         "and r14, -8",
         "mov rax, [r15 + {registers}]",
         "ret",
         ".cfi_endproc",
         string = const operand_offset(0),
         tagged_length = const operand_offset(1),
+        slack = const SHORT_SLACK,
+        growing = const GROWING,
+        growing_room = const GROWING_ROOM,
         long = const LONG_STRING,
         heap_limit = const HEAP_LIMIT,
         tag = const STRING_TAG,

@@ -110,6 +110,8 @@ impl Machine {
             remembered_end: ptr::null_mut(),
             watermark_top: ptr::null_mut(),
             registers: [Value::ZERO; 16],
+            growing: Value::ZERO,
+            growing_room: 0,
             services: std::array::from_fn(|index| Service::at(index).entry()),
         };
         let heap = Heap::new(&limits, &mut context).ok_or_else(Stop::memory_refused)?;

@@ -120,6 +120,7 @@ impl Heap {
         (self.young_start, context.heap_top) = (start, start);
         context.heap_limit = if stress { 0 } else { self.nursery_end() };
         context.remembered_top = self.remembered.start() as _;
+        context.growing = Value::ZERO;
     }
 
     /// The size from which an object is large.

@@ -6,7 +6,9 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::ids::{Id, Table};
-use crate::runtime::context::{HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset};
+use crate::runtime::context::{
+    GROWING, GROWING_ROOM, HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset,
+};
 use crate::runtime::service::Service;
 use crate::runtime::value::WORD;
 use crate::syntax::{Source, Span};
@@ -68,6 +70,8 @@ impl Names {
         let (name, meaning) = match mem.offset {
             offset if mem != Mem::in_context(offset) || offset % WORD as i32 != 0 => return None,
             HEAP_LIMIT => ("HEAP_LIMIT".into(), "where the free part of the nursery ends"),
+            GROWING => ("GROWING".into(), "the one short string that may grow in place"),
+            GROWING_ROOM => ("GROWING_ROOM".into(), "the length that it may grow to"),
             NURSERY_START => ("NURSERY_START".into(), "where the young objects start"),
             ..0 => match (program_word_offset(0) - mem.offset) as usize / WORD {
                 index if index < self.globals.len() => {

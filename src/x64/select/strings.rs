@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::builder::{Builder, service_operand};
 use super::containers::CHARS;
 use crate::ir::{Operand, Operands, Var};
-use crate::runtime::context::HEAP_LIMIT;
+use crate::runtime::context::{GROWING, GROWING_ROOM, HEAP_LIMIT};
 use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
 use crate::runtime::value::{COPY_BLOCK, LONG_STRING, STRING_TAG, WORD};
@@ -148,18 +148,24 @@ impl<'program> Builder<'_, 'program> {
     }
 
     fn grow(&mut self, old: Operand, old_length: Var, length: Var, string: Var) {
-        let (slow, done) = (self.label("grow"), self.label("grown"));
+        let [short, fits, slow, done] = ["short", "fits", "grow", "grown"].map(|purpose| self.label(purpose));
         let old = self.reg(old);
         let (old_length, length) =
             (self.input(old_length, Need::Anywhere, false), self.input(length, Need::Register, false));
-        self.remark(Instr::cmp(old_length, LONG_STRING as i32), &"only a long string has room");
-        self.emit(Instr::JumpIf(Condition::Below, slow));
+        self.remark(Instr::cmp(old_length, LONG_STRING as i32), &"only a long string has a word for its room");
+        self.emit(Instr::JumpIf(Condition::Below, short));
         self.remark(Instr::cmp(length, Mem::at(old, ROOM)), &"its room, or 0 if it is shared");
         self.emit(Instr::JumpIf(Condition::Above, slow));
+        self.emit(Instr::Label(fits));
         self.remark(Instr::mov(Mem::at(old, LENGTH), length), &"append in place");
         self.emit(Instr::mov(OUTPUT, old));
         self.emit(Instr::Label(done));
-        self.rare_path(slow, Some(done), |this| {
+        self.rare_path(short, Some(done), |this| {
+            this.emit(Instr::cmp(old, Mem::in_context(GROWING)));
+            this.emit(Instr::JumpIf(Condition::NotEqual, slow));
+            this.emit(Instr::cmp(length, Mem::in_context(GROWING_ROOM)));
+            this.emit(Instr::JumpIf(Condition::BelowOrEqual, fits));
+            this.emit(Instr::Label(slow));
             this.emit(Instr::mov(service_operand(0), old));
             this.call_with_length(Service::Grow, 1, length);
         });
@@ -218,6 +224,7 @@ impl<'program> Builder<'_, 'program> {
             self.emit(Instr::JumpIf(is_string.negated(), done));
         }
         let string = self.reg(value);
+        self.remark(Instr::mov(Mem::in_context(GROWING), 0), &"no short string may grow in place now");
         self.emit(Instr::cmp(Mem::at(string, LENGTH), LONG_STRING as i32));
         let long = self.label("share");
         self.emit(Instr::JumpIf(Condition::AboveOrEqual, long));
