@@ -36,8 +36,9 @@ impl Limit {
             Limit::Stack(size) => _ = command.env("SUNBEAM_STACK", size),
             Limit::AddressSpace { kilobytes } => {
                 let limit = libc::rlimit { rlim_cur: kilobytes << 10, rlim_max: kilobytes << 10 };
+                let outcome = |status| if status == 0 { Ok(()) } else { Err(std::io::Error::last_os_error()) };
                 // SAFETY: `setrlimit` only reads `limit`, and may be called between `fork` and `exec`.
-                unsafe { command.pre_exec(move || Ok(assert_eq!(libc::setrlimit(libc::RLIMIT_AS, &limit), 0))) };
+                unsafe { command.pre_exec(move || outcome(libc::setrlimit(libc::RLIMIT_AS, &limit))) };
             }
         }
     }
