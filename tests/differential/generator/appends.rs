@@ -1,4 +1,4 @@
-//! Appends to a long string that may or may not be shared.
+//! Appends to a string that may or may not be shared.
 //!
 //! An append in place is right only if nothing else can see the old string. So these programs hand the string to
 //! someone else by every way there is, append to it, and then look at what the other has.
@@ -8,19 +8,22 @@ use super::range::Range;
 use super::scope::Typed;
 use super::types::{LONG_STRING, Type};
 
-const LONG: Type = Type::String(LONG_STRING - 2);
-
 impl Generator {
+    /// Short and long strings grow by different means, and one that is nearly long changes from one to the other.
+    fn accumulator(&mut self) -> Type {
+        Type::String(self.pick(&[3, LONG_STRING - 2]))
+    }
+
     /// A loop with an accumulator `$s`, and a second string `$old` and an array `$log` that may come to share it.
     pub fn append_loop(&mut self) -> String {
         let names = ["grow", "s", "old", "log", "n"].map(|stem| (format!("${stem}"), self.scope.fresh(stem)));
         let [_, s, _, _, n] = names.clone().map(|(_, name)| name);
-        let rounds = self.rounds().min(40);
-        let (start, other) = (self.value(&LONG), self.fresh_string(0));
+        let (rounds, kind) = (self.rounds().min(40), self.accumulator());
+        let (start, other) = (self.value(&kind), self.fresh_string(0));
         let round = self.repeated(rounds, |this| {
             this.scope.bind(&n, Type::Number(Range::between(1, rounds)));
             if this.one_in(3) {
-                this.scope.bind(&s, LONG);
+                this.scope.bind(&s, kind.clone());
             }
             let round = this.append_round();
             let when = this.pick(&["$n % 2 == 0", "$n % 3 == 1", "$n == 2", "length($s) % 4 == 0"]);
@@ -30,7 +33,7 @@ impl Generator {
             self.pick(&["$s", "(print($old); $s)", "(print([$s == $old, $old]); $s + '$')", "(print($s); $old + $s)"]);
         let definition = format!("def $grow($s, $old, $log, $n): if $n == 0: {last} else: (\n{round}\n) in\n");
         let call = format!("$grow({start}, {other}, $log, {})", self.constant(rounds as i128).code);
-        let result = self.bind(Typed { code: call, kind: LONG });
+        let result = self.bind(Typed { code: call, kind });
         let code = format!("let $log = [\"\", \"\", \"\"] in\n{definition}{result}print($log);\n");
         names.iter().fold(code, |code, (hole, name)| code.replace(hole, name))
     }
@@ -65,14 +68,15 @@ impl Generator {
 
     /// Appends without a loop. Every string stays in scope, but not all are used again.
     pub fn append_chain(&mut self) -> String {
-        let mut previous = self.value(&LONG);
+        let kind = self.accumulator();
+        let mut previous = self.value(&kind);
         let mut code = String::new();
         for _ in 0..self.random.usize(2..6) {
             let name = self.scope.fresh("s");
             code += &format!("let {name} = {} in\n", self.appended(&previous));
             if self.one_in(2) {
                 let alias = self.alias(&name);
-                code += &self.bind(Typed { code: alias, kind: LONG });
+                code += &self.bind(Typed { code: alias, kind: kind.clone() });
             }
             previous = name;
         }
@@ -82,7 +86,7 @@ impl Generator {
             1 => format!("(def more(): {previous} + '+' in print(more()); more())"),
             1 => format!("(def more(n): let t = {previous} + '+' in if n == 0: t else: more(n - 1) in more(2))"),
         };
-        code + &self.bind(Typed { code: last, kind: LONG })
+        code + &self.bind(Typed { code: last, kind })
     }
 
     /// An expression whose value is the very string `name`.
