@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixDatagram, UnixStream};
 use std::process::{Command, Output, Stdio};
 
 use common::Folder;
@@ -81,6 +81,18 @@ fn arguments_arrive_as_they_are() {
     by_each_runtime("join(args(), '|')", |mut command| {
         command.args(["-O0", "two words", "", "--help"]).arg(OsStr::from_bytes(b"\xff"));
         assert_prints(command.output().unwrap(), b"-O0|two words||--help|\xff\n");
+    });
+}
+
+#[test]
+fn output_that_is_not_to_a_terminal_is_written_in_one_piece() {
+    by_each_runtime("print(1); print(2); write(3); 4", |mut command| {
+        // Each write is a datagram of its own.
+        let (reader, writer) = UnixDatagram::pair().unwrap();
+        assert!(command.stdout(OwnedFd::from(writer)).status().unwrap().success());
+        let mut first = [0; 16];
+        let length = reader.recv(&mut first).unwrap();
+        assert_eq!(&first[..length], b"1\n2\n34\n");
     });
 }
 
