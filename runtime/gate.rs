@@ -1,22 +1,23 @@
 //! The assembly through which control passes between generated code and Rust.
 //!
-//! Generated code stores a service's operands in the context and calls its gate. The gate keeps every register but
-//! `r11`, which gets the result, and the flags. It moves to the system stack, so the runtime never overflows the
-//! program's stack, and generated code need not align it.
+//! Generated code stores a service's operands in the context and calls its gate. The gate moves to the system stack, so
+//! the runtime never overflows the program's stack, and generated code need not align it.
+//!
+//! A service that may be called from a rare path keeps every register but `r11`, which gets the result. The others, which
+//! are most of the library, are called as functions are: they keep none, and their result is in `rax`.
 //!
 //! The `.cfi` directives let a debugger find the program's calls from inside the runtime.
 
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
-use super::context::{Context, GROWING, GROWING_ROOM, HEAP_LIMIT, NURSERY_START, operand_offset};
+use super::context::Context;
 use super::fault::Outcome;
 use super::frames::Watermark;
-use super::heap::NURSERY_SPAN;
 use super::machine::Runtime;
-use super::value::{COPY_BLOCK, LONG_STRING, STRING_TAG, Value};
+use super::value::Value;
 
-const REGISTERS: usize = offset_of!(Context, registers);
+pub const REGISTERS: usize = offset_of!(Context, registers);
 const HEAP_TOP: usize = offset_of!(Context, heap_top);
 const PROGRAM_STACK: usize = offset_of!(Context, program_stack);
 const SYSTEM_STACK: usize = offset_of!(Context, system_stack);
@@ -25,16 +26,21 @@ const SYSTEM_STACK: usize = offset_of!(Context, system_stack);
 pub trait Handler {
     /// How many of its operands are values, which a collection must keep.
     const ROOTS: usize;
+    const KEEPS_REGISTERS: bool;
 
     fn handle(runtime: &mut Runtime) -> Outcome<Value>;
 }
 
 /// The address at which generated code enters a service by way of `$entry`. `$body` gives its result from `$runtime`.
 macro_rules! entry {
-    ($entry:ident, $roots:expr, |$runtime:ident| $body:expr) => {{
+    ($entry:ident, $roots:expr, |$runtime:ident| $body:expr) => {
+        entry!($entry, $roots, true, |$runtime| $body)
+    };
+    ($entry:ident, $roots:expr, $keeps_registers:expr, |$runtime:ident| $body:expr) => {{
         struct This;
         impl $crate::runtime::gate::Handler for This {
             const ROOTS: usize = $roots;
+            const KEEPS_REGISTERS: bool = $keeps_registers;
 
             #[inline]
             fn handle(
@@ -43,7 +49,7 @@ macro_rules! entry {
                 $body
             }
         }
-        $crate::runtime::gate::$entry::<This> as *const () as usize
+        $entry::<This> as *const () as usize
     }};
 }
 pub(super) use entry;
@@ -60,6 +66,7 @@ extern "C" fn serve<H: Handler>(runtime: &mut Runtime) -> Value {
 pub extern "C" fn gate<H: Handler>() {
     naked_asm!(
         ".cfi_startproc",
+        ".if {keeps_registers}",
         "mov [r15 + {registers} + 8 * 0], rax",
         "mov [r15 + {registers} + 8 * 1], rcx",
         "mov [r15 + {registers} + 8 * 2], rdx",
@@ -72,6 +79,7 @@ pub extern "C" fn gate<H: Handler>() {
         "mov [r15 + {registers} + 8 * 10], r10",
         "mov [r15 + {registers} + 8 * 12], r12",
         "mov [r15 + {registers} + 8 * 13], r13",
+        ".endif",
         "mov [r15 + {heap_top}], r14",
         "mov [r15 + {program_stack}], rsp",
         "mov r14, rsp",
@@ -87,6 +95,7 @@ pub extern "C" fn gate<H: Handler>() {
         "mov rsp, r14",
         ".cfi_def_cfa_register rsp",
         "mov r14, [r15 + {heap_top}]",
+        ".if {keeps_registers}",
         "mov rax, [r15 + {registers} + 8 * 0]",
         "mov rcx, [r15 + {registers} + 8 * 1]",
         "mov rdx, [r15 + {registers} + 8 * 2]",
@@ -99,8 +108,10 @@ pub extern "C" fn gate<H: Handler>() {
         "mov r10, [r15 + {registers} + 8 * 10]",
         "mov r12, [r15 + {registers} + 8 * 12]",
         "mov r13, [r15 + {registers} + 8 * 13]",
+        ".endif",
         "ret",
         ".cfi_endproc",
+        keeps_registers = const H::KEEPS_REGISTERS as u8,
         registers = const REGISTERS,
         heap_top = const HEAP_TOP,
         program_stack = const PROGRAM_STACK,
@@ -186,116 +197,5 @@ extern "C" fn pass_watermark() {
         top = const offset_of!(Context, watermark_top),
         size = const size_of::<Watermark>(),
         return_address = const offset_of!(Watermark, return_address),
-    )
-}
-
-// Three services are too frequent and too small for a whole gate. Each does its usual case here, and leaves the rest
-// to the gate of `Rest`.
-
-/// Lists the slot at `r11`, unless it is in the nursery.
-#[unsafe(naked)]
-pub extern "C" fn remember<Rest: Handler>() {
-    naked_asm!(
-        ".cfi_startproc",
-        "sub r11, [r15 + {nursery_start}]",
-        "cmp r11, {span}",
-        "jb 2f",
-        "add r11, [r15 + {nursery_start}]",
-        "mov [r15 + {registers}], rax",
-        "mov rax, [r15 + {top}]",
-        "mov [rax], r11",
-        "add rax, 8",
-        "mov [r15 + {top}], rax",
-        "cmp rax, [r15 + {end}]",
-        "mov rax, [r15 + {registers}]",
-        "jae {rest}",
-        "2: ret",
-        ".cfi_endproc",
-        nursery_start = const NURSERY_START,
-        span = const NURSERY_SPAN,
-        registers = const REGISTERS,
-        top = const offset_of!(Context, remembered_top),
-        end = const offset_of!(Context, remembered_end),
-        rest = sym gate::<Rest>,
-    )
-}
-
-/// Copies a few blocks of chars.
-#[unsafe(naked)]
-pub extern "C" fn copy<Rest: Handler>() {
-    naked_asm!(
-        ".cfi_startproc",
-        "cmp qword ptr [r15 + {count}], 16 * {block}",
-        "ja {rest}",
-        "mov [r15 + {registers}], rax",
-        "mov [r15 + {registers} + 8], rcx",
-        "mov rax, [r15 + {to}]",
-        "mov rcx, [r15 + {from}]",
-        "xor r11d, r11d",
-        "2: movups xmm0, [rcx + r11]",
-        "movups [rax + r11], xmm0",
-        "add r11, {block}",
-        "cmp r11, [r15 + {count}]",
-        "jb 2b",
-        "mov rax, [r15 + {registers}]",
-        "mov rcx, [r15 + {registers} + 8]",
-        "ret",
-        ".cfi_endproc",
-        to = const operand_offset(0),
-        from = const operand_offset(1),
-        count = const operand_offset(2),
-        block = const COPY_BLOCK,
-        registers = const REGISTERS,
-        rest = sym gate::<Rest>,
-    )
-}
-
-/// How many more chars a short string gets room for when an append copies it.
-const SHORT_SLACK: usize = 24;
-
-/// Copies a string into a longer one that is still short, and makes that the growing one, if the nursery has room.
-#[unsafe(naked)]
-pub extern "C" fn grow<Rest: Handler>() {
-    naked_asm!(
-        ".cfi_startproc",
-        "cmp qword ptr [r15 + {tagged_length}], 2 * {long}",
-        "jae {rest}",
-        "lea r11, [r14 + 8 + {long} + {block}]",
-        "cmp r11, [r15 + {heap_limit}]",
-        "ja {rest}",
-        "mov [r15 + {registers}], rax",
-        "mov rax, [r15 + {string}]",
-        "xor r11d, r11d",
-        "2: movups xmm0, [rax + r11 + 8 - {tag}]",
-        "movups [r14 + r11 + 8], xmm0",
-        "add r11, {block}",
-        "cmp r11, [rax - {tag}]",
-        "jb 2b",
-        "mov rax, [r15 + {tagged_length}]",
-        "shr rax, 1",
-        "mov [r14], rax",
-        "add rax, {slack}",
-        "mov r11d, {long} - 1",
-        "cmp rax, r11",
-        "cmova rax, r11",
-        "mov [r15 + {growing_room}], rax",
-        "lea r11, [r14 + {tag}]",
-        "mov [r15 + {growing}], r11",
-        "lea r14, [r14 + rax + 15 + {block}]", // a copy may run a block past the room
-        "and r14, -8",
-        "mov rax, [r15 + {registers}]",
-        "ret",
-        ".cfi_endproc",
-        string = const operand_offset(0),
-        tagged_length = const operand_offset(1),
-        slack = const SHORT_SLACK,
-        growing = const GROWING,
-        growing_room = const GROWING_ROOM,
-        long = const LONG_STRING,
-        heap_limit = const HEAP_LIMIT,
-        tag = const STRING_TAG,
-        block = const COPY_BLOCK,
-        registers = const REGISTERS,
-        rest = sym gate::<Rest>,
     )
 }

@@ -24,6 +24,7 @@ mod output;
 pub mod packed;
 pub mod report;
 pub mod service;
+mod shortcuts;
 mod signals;
 pub mod tags;
 pub mod value;

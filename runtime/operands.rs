@@ -37,11 +37,21 @@ impl Operands {
         unsafe { element.view() }
     }
 
+    /// The chars of an operand or an element, if it is text. Asking only that spares the jump on every tag of a view.
+    #[inline]
+    pub fn text_of<'heap>(&'heap self, value: &'heap Value) -> Option<&'heap [u8]> {
+        if !value.is_string() {
+            return View::Char(value.as_char()?).text();
+        }
+        // SAFETY: as for a view.
+        Some(unsafe { std::slice::from_raw_parts(value.content(), value.length()) })
+    }
+
     // Generated code has checked each operand against the library table, so the fallbacks below are never taken.
 
     #[inline]
     pub fn text(&self, operand: Operand) -> &[u8] {
-        self.view(operand).text().unwrap_or_default()
+        self.text_of(&self.0[operand.0]).unwrap_or_default()
     }
 
     /// The first eight chars of a text as a number that sorts as they do, with zeros for any that it lacks.
@@ -58,12 +68,16 @@ impl Operands {
 
     #[inline]
     pub fn elements(&self, operand: Operand) -> &[Value] {
-        if let View::Array(elements) = self.view(operand) { elements } else { &[] }
+        let array = self.value(operand);
+        // SAFETY: as for a view.
+        if array.is_array() { unsafe { std::slice::from_raw_parts(array.content(), array.length()) } } else { &[] }
     }
 
     #[inline]
     pub fn length(&self, operand: Operand) -> usize {
-        if let View::Array(elements) = self.view(operand) { elements.len() } else { self.text(operand).len() }
+        let value = self.value(operand);
+        // SAFETY: an operand is live. What is no container is a char.
+        if value.is_container() { unsafe { value.length() } } else { 1 }
     }
 
     #[inline]

@@ -28,6 +28,13 @@ impl Output {
         write_output(&self.buffer.bytes()[..std::mem::take(&mut self.used)])
     }
 
+    /// Adds one char, unless that would take a flush. Filters write most of their output so.
+    #[inline]
+    pub fn put_quickly(&mut self, code: u8) -> bool {
+        let place = self.buffer.bytes().get_mut(self.used).filter(|_| !self.by_line);
+        place.map(|place| (*place, self.used) = (code, self.used + 1)).is_some()
+    }
+
     /// Printing one value can take for ever, so Ctrl-C cannot wait until the program has control again.
     fn flush_and_go_on(&mut self) -> Outcome<()> {
         self.flush()?;

@@ -1,11 +1,12 @@
 //! What generated code can ask of the runtime. [`super::gate`] has the calling convention.
 
 use super::fault::Fault;
-use super::gate::entry;
+use super::gate::{entry, gate};
 use super::joins::{self, Left};
 use super::library::{Builtin, containers};
 use super::operands::Operand;
 use super::packed;
+use super::shortcuts::{copy, grow, remember};
 use super::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,6 +60,14 @@ impl Service {
         Service::Keep,
     ];
     pub const COUNT: usize = Service::PLAIN.len() + Builtin::ALL.len();
+
+    /// Saving registers would cost more than many a library function does. These two have an inline common case.
+    pub const fn keeps_registers(self) -> bool {
+        match self {
+            Service::Library(builtin) => matches!(builtin, Builtin::Equal | Builtin::StartsWith),
+            _ => true,
+        }
+    }
 
     /// The service's position in the context's table.
     pub fn index(self) -> usize {

@@ -15,10 +15,15 @@ pub fn print(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
     runtime.output.put(b"\n").map(|()| value)
 }
 
-#[inline(always)]
+#[inline]
 pub fn write(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
+    let value = runtime.operands().value(v);
+    if value.as_char().is_some_and(|code| runtime.output.put_quickly(code)) { Ok(value) } else { write_any(runtime, v) }
+}
+
+#[inline(never)]
+fn write_any(runtime: &mut Runtime, v: Operand) -> Outcome<Value> {
     match runtime.context.operands.view(v) {
-        View::Char(code) => runtime.output.put(&[code])?,
         View::String(chars) => runtime.output.put(chars)?,
         other => display(other, Style::Plain, &mut runtime.output)?,
     }

@@ -1,15 +1,16 @@
 //! The table of library functions. To add one, add a row here and the function that the row names.
 
 use super::signature::{Accepts, Effect, Returns, Signature};
-use crate::runtime::gate::entry;
+use crate::runtime::gate::{entry, gate};
 use crate::runtime::operands::Operand;
+use crate::runtime::service::Service;
 use crate::runtime::tags::Tags;
 
 macro_rules! library {
     // The compiler writes these out in place, so nothing calls them.
     (@entry inline $($rest:ident)*) => { 0 };
-    (@entry $module:ident $name:ident $($parameter:ident)*) => {
-        entry!(gate, <[&str]>::len(&[$(stringify!($parameter)),*]), |runtime| {
+    (@entry $module:ident $variant:ident $name:ident $($parameter:ident)*) => {
+        entry!(gate, <[&str]>::len(&[$(stringify!($parameter)),*]), Service::Library(Builtin::$variant).keeps_registers(), |runtime| {
             let [$($parameter),*] = std::array::from_fn::<Operand, _, _>(Operand);
             super::$module::$name(runtime, $($parameter),*)
         })
@@ -41,7 +42,7 @@ macro_rules! library {
             /// The address of the function's gate.
             pub(in crate::runtime) fn entry(self) -> usize {
                 match self {
-                    $(Builtin::$variant => library!(@entry $module $name $($parameter)*),)*
+                    $(Builtin::$variant => library!(@entry $module $variant $name $($parameter)*),)*
                 }
             }
         }

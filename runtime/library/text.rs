@@ -11,9 +11,9 @@ use crate::runtime::value::Value;
 pub fn join(runtime: &mut Runtime, a: Operand, t: Operand) -> Outcome<Value> {
     let operands = runtime.operands();
     let mut length = operands.text(t).len().saturating_mul(operands.length(a).saturating_sub(1));
-    for element in operands.elements(a).iter().map(|element| operands.view_element(element)) {
-        let text = element.text().ok_or_else(|| expected("join", "an array of strings and chars", element))?;
-        length = length.saturating_add(text.len());
+    for element in operands.elements(a) {
+        let not_text = || expected("join", "an array of strings and chars", operands.view_element(element));
+        length = length.saturating_add(operands.text_of(element).ok_or_else(not_text)?.len());
     }
     runtime.new_string(length, |chars, runtime| {
         let (mut cursor, operands) = (Cursor(chars), runtime.operands());
@@ -22,7 +22,7 @@ pub fn join(runtime: &mut Runtime, a: Operand, t: Operand) -> Outcome<Value> {
             if position > 0 {
                 cursor.put(separator);
             }
-            cursor.put(operands.view_element(element).text().unwrap_or_default());
+            cursor.put(operands.text_of(element).unwrap_or_default());
         }
     })
 }

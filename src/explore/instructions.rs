@@ -49,7 +49,10 @@ pub fn explain(line: &Line, code: &str) -> Tip {
             format!("Calls {a}. Its result comes back in `rax`, and it may change any variable's register.")
         }
         Instr::CallService(Service::Fail) => "Calls the runtime to report the error. It never comes back.".into(),
-        Instr::CallService(_) => "Calls the runtime. Any result comes back in `r11`.".into(),
+        Instr::CallService(service) if service.keeps_registers() => {
+            "Calls the runtime. Any result comes back in `r11`.".into()
+        }
+        Instr::CallService(_) => "Calls a library function. Any result comes back in `rax`.".into(),
         Instr::Ret => "Returns to the caller, with the result in `rax`.".into(),
         Instr::Trap => "Is never reached. It would stop the program.".into(),
         Instr::Label(_) | Instr::Align(_) => unreachable!("these have no row of kind `Instruction`"),

@@ -254,6 +254,7 @@ impl Instr {
             | LowestBit(to)
             | LoadByte(to, _) => Some(to),
             Call(_) => Some(RAX),
+            CallService(service) if !service.keeps_registers() => Some(RAX),
             Mov(..) | Alu(..) | TestByte(..) | StoreByte(..) | StoreByteImm(..) | LoadBlock(_) | StoreBlock(_) => None,
             ImulWide(_) | Cqo | Idiv(_) | Div32(_) | LoadOtherBlock(_) | CompareBlocks => None,
             Label(_) | Align(_) | Jump(_) | JumpIf(..) | CallService(_) | Ret | Trap => None,

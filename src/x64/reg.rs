@@ -9,7 +9,8 @@
 //! | `r15` | the runtime's context |
 //!
 //! All but the last three and `rsp` also hold variables. A function may change them all, so across its call every live
-//! value is in the frame. A service changes none. Arguments never go on the stack, so a tail call is only a jump.
+//! value is in the frame. So may most library functions; the other services change none. Arguments never go on the
+//! stack, so a tail call is only a jump.
 
 /// A register by its number in the encoding, or a placeholder until registers are allocated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

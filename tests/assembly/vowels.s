@@ -5,7 +5,8 @@
 
 ; Arguments go in rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp and r12, and a result in rax.
 ; r14 is the next free byte of the heap, and r11 is scratch. r15 points at the runtime:
-; a call through it takes its operands from there, and changes only r11.
+; a call through it takes its operands from there. Most library functions give their result
+; in rax and may change any register, as a function does. Other calls change only r11.
 
 ; To run this file, as x.s:
 ;   sunbeam runtime && nasm -f elf64 x.s && cc x.o sunbeam-runtime.o -o x && ./x
@@ -45,7 +46,7 @@ global top_level:function (top_level.end - top_level)
     align 16
 top_level:
     ; 12: let line = "sunbeam" + read_all() in
-    sub rsp, 8                          ; set up the frame
+    sub rsp, 16                         ; set up the frame
     add r14, 16                         ; allocate
     cmp r14, [r15 + HEAP_LIMIT]
     ja near .collect_1
@@ -54,37 +55,38 @@ top_level:
     lea rcx, [r14 - 13]
     mov r11, 0x6d6165626e7573
     mov [rcx + 5], r11                  ; "sunbeam"
+    mov [rsp], rcx
     call [r15 + library_read_all]
 .site_1:
-    mov rsi, r11
-    mov rdi, [rcx - 3]                  ; the length
-    mov rbx, [rsi - 3]                  ; the length
-    mov r8, rdi                         ; the length of the join
-    add r8, rbx
-    cmp r8, 128                         ; the runtime makes long strings
+    mov rcx, [rsp]
+    mov rsi, [rcx - 3]                  ; the length
+    mov rdi, [rax - 3]                  ; the length
+    mov rbx, rsi                        ; the length of the join
+    add rbx, rdi
+    cmp rbx, 128                        ; the runtime makes long strings
     jae near .new_string_1
-    lea r11, [r14 + r8 + 15]
+    lea r11, [r14 + rbx + 15]
     and r11, -8                         ; where the string will end
     cmp r11, [r15 + HEAP_LIMIT]
     ja near .new_string_1
-    mov [r14], r8
-    lea r8, [r14 + 3]                   ; line in r8
+    mov [r14], rbx
+    lea rbx, [r14 + 3]                  ; line in rbx
     mov r14, r11                        ; allocate
 .allocated_1:
     movups xmm0, [rcx + 5]
-    movups [r8 + 5], xmm0               ; copy up to 16 chars
-    cmp rdi, 16
+    movups [rbx + 5], xmm0              ; copy up to 16 chars
+    cmp rsi, 16
     ja near .copy_1
 .back_2:
-    add rdi, r8
-    movups xmm0, [rsi + 5]
-    movups [rdi + 5], xmm0              ; copy up to 16 chars
-    cmp rbx, 16
+    add rsi, rbx
+    movups xmm0, [rax + 5]
+    movups [rsi + 5], xmm0              ; copy up to 16 chars
+    cmp rdi, 16
     ja near .copy_2
 .back_3:
     ; 13: [line, count(line, 0, 0)]
-    mov [rsp], r8                       ; save line
-    mov rdi, r8                         ; line in rdi
+    mov [rsp + 8], rbx                  ; save line
+    mov rdi, rbx                        ; line in rdi
     mov esi, 0                          ; the number 0
     mov edx, 0                          ; the number 0
     call fn_count
@@ -94,11 +96,11 @@ top_level:
     ja near .collect_2
 .back_4:
     mov qword [r14 - 24], 2             ; the length
-    mov r11, [rsp]
+    mov r11, [rsp + 8]
     mov [r14 - 16], r11
     mov [r14 - 8], rax
     lea rax, [r14 - 23]
-    add rsp, 8                          ; drop the frame
+    add rsp, 16                         ; drop the frame
     ret
 
 ; The rare paths.
@@ -109,26 +111,26 @@ top_level:
 .site_3:
     jmp near .back_1
 .new_string_1:
-    lea r11, [r8 + r8]
+    lea r11, [rbx + rbx]
     mov [r15 + OPERAND_0], r11
     call [r15 + NEW_STRING]
 .site_4:
-    mov r8, r11
+    mov rbx, r11
     jmp near .allocated_1
 .copy_1:
     lea r11, [rcx + 5]
     mov [r15 + OPERAND_1], r11
-    lea r11, [r8 + 5]
+    lea r11, [rbx + 5]
     mov [r15 + OPERAND_0], r11
-    mov [r15 + OPERAND_2], rdi
+    mov [r15 + OPERAND_2], rsi
     call [r15 + COPY]
     jmp near .back_2
 .copy_2:
-    lea r11, [rsi + 5]
+    lea r11, [rax + 5]
     mov [r15 + OPERAND_1], r11
-    lea r11, [rdi + 5]
+    lea r11, [rsi + 5]
     mov [r15 + OPERAND_0], r11
-    mov [r15 + OPERAND_2], rbx
+    mov [r15 + OPERAND_2], rdi
     call [r15 + COPY]
     jmp near .back_3
 .collect_2:
@@ -277,19 +279,19 @@ fn_is_vowel:                            ; c in rdi
 
     align 4, db 0
 sunbeam_sites:                          ; return_offset, frame_bytes, origin, detail, first_range, point
-    dd top_level.site_1 - sunbeam_image, 8, 0, 2, 0, 1
-    dd top_level.site_2 - sunbeam_image, 8, 1, 0, 0, 3
-    dd top_level.site_3 - sunbeam_image, 8, 2, 0, 0, 0
-    dd top_level.site_4 - sunbeam_image, 8, 3, 66, 0, 2
-    dd top_level.site_5 - sunbeam_image, 8, 4, 1, 0, 4
-    dd fn_count.site_1 - sunbeam_image, 24, 5, 0, 1, 5
-    dd fn_count.site_2 - sunbeam_image, 0, 6, 15, 1, 0
-    dd fn_count.site_3 - sunbeam_image, 24, 7, 11, 1, 0
-    dd fn_count.site_4 - sunbeam_image, 24, 7, 12, 1, 0
-    dd fn_count.site_5 - sunbeam_image, 24, 8, 4, 1, 0
-    dd fn_count.site_6 - sunbeam_image, 24, 9, 5, 1, 0
-    dd fn_count.site_7 - sunbeam_image, 24, 10, 5, 1, 0
-    dd fn_count.site_8 - sunbeam_image, 24, 10, 67, 1, 6
+    dd top_level.site_1 - sunbeam_image, 16, 0, 0, 0, 1
+    dd top_level.site_2 - sunbeam_image, 16, 1, 0, 0, 3
+    dd top_level.site_3 - sunbeam_image, 16, 2, 0, 0, 0
+    dd top_level.site_4 - sunbeam_image, 16, 3, 3, 0, 2
+    dd top_level.site_5 - sunbeam_image, 16, 4, 1, 0, 4
+    dd fn_count.site_1 - sunbeam_image, 24, 5, 0, 2, 5
+    dd fn_count.site_2 - sunbeam_image, 0, 6, 15, 2, 0
+    dd fn_count.site_3 - sunbeam_image, 24, 7, 11, 2, 0
+    dd fn_count.site_4 - sunbeam_image, 24, 7, 12, 2, 0
+    dd fn_count.site_5 - sunbeam_image, 24, 8, 4, 2, 0
+    dd fn_count.site_6 - sunbeam_image, 24, 9, 5, 2, 0
+    dd fn_count.site_7 - sunbeam_image, 24, 10, 5, 2, 0
+    dd fn_count.site_8 - sunbeam_image, 24, 10, 67, 2, 6
 
     align 4, db 0
 sunbeam_origins:                        ; start, end, name_start, name_end, caller, eager
@@ -307,7 +309,8 @@ sunbeam_origins:                        ; start, end, name_start, name_end, call
 
     align 4, db 0
 sunbeam_root_ranges:                    ; first, end, slot
-    dd 3, 5, 0
+    dd 1, 3, 0
+    dd 3, 5, 1
     dd 5, 7, 2
     dd 5, 6, 1
     dd 5, 7, 0

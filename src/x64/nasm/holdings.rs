@@ -49,6 +49,7 @@ impl Holdings {
         self.tested = Span::default();
         match line.instr {
             Instr::Call(_) => self = Holdings::default(),
+            Instr::CallService(service) if !service.keeps_registers() => self = Holdings::default(),
             Instr::CallService(_) => self.names[SCRATCH.index()] = Span::default(),
             Instr::ImulWide(_) | Instr::Cqo | Instr::Idiv(_) | Instr::Div32(_) => {
                 [RAX, RDX].iter().for_each(|reg| self.names[reg.index()] = Span::default());

@@ -13,7 +13,8 @@ A value is one word. A number is twice its value; the low bits 001 mark an array
 
 Arguments go in rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp and r12, and a result in rax.
 r14 is the next free byte of the heap, and r11 is scratch. r15 points at the runtime:
-a call through it takes its operands from there, and changes only r11.
+a call through it takes its operands from there. Most library functions give their result
+in rax and may change any register, as a function does. Other calls change only r11.
 
 To run this file, as x.s:
   sunbeam runtime && nasm -f elf64 x.s && cc x.o sunbeam-runtime.o -o x && ./x";

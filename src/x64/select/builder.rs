@@ -148,6 +148,12 @@ impl<'a, 'program> Builder<'a, 'program> {
 
     /// A whole step that is the call of a service.
     pub fn service_step(&mut self, service: Service, operands: &[Operand], result: Option<Var>) {
+        if !service.keeps_registers() {
+            self.pass_operands(operands);
+            self.end_step(Kind::Effect, None);
+            self.emit(Instr::CallService(service));
+            return self.end_step(Kind::Call(Box::default()), result);
+        }
         self.call_service(service, operands);
         if result.is_some() {
             self.emit(Instr::mov(OUTPUT, SCRATCH));
