@@ -37,8 +37,10 @@ fn foreign_platform() -> Option<String> {
 ///
 /// Its manifest is written here, because `cargo package` would leave out a folder that had one.
 fn compile_runtime(out: &Path) {
-    println!("cargo::rerun-if-changed=runtime");
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets CARGO_MANIFEST_DIR"));
+    // The full path tells two checkouts apart. Cargo ignores the dates of those that `cargo install --git` makes, so in
+    // a target folder that they share, the second would get the runtime of the first.
+    println!("cargo::rerun-if-changed={}", root.join("runtime").display());
     let project = out.join("runtime-project");
     let manifest = format!(
         r#"[package]
