@@ -94,10 +94,12 @@ pub unsafe fn serve() {
     let channel = UnixStream::from(std::io::stdin().as_fd().try_clone_to_owned().unwrap());
     let mut input = File::open(INPUT).unwrap();
     let output_limit = libc::rlimit { rlim_cur: MOST_OUTPUT, rlim_max: MOST_OUTPUT };
-    // SAFETY: `dup2` replaces a descriptor that has no owner, and `setrlimit` only reads the limit.
+    // SAFETY: `dup2` replaces a descriptor that has no owner, `setrlimit` only reads the limit, and `prctl` takes numbers.
     unsafe {
         assert_eq!(libc::dup2(input.as_raw_fd(), libc::STDIN_FILENO), libc::STDIN_FILENO);
         assert_eq!(libc::setrlimit(libc::RLIMIT_FSIZE, &output_limit), 0);
+        // A worker in an endless loop would outlive a test that is killed.
+        assert_eq!(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL), 0);
     }
     for command in BufReader::new(&channel).lines().map(Result::unwrap) {
         let mut words = command.split(' ').peekable();
