@@ -76,8 +76,10 @@ impl Batch {
             is_program(candidate) && {
                 runner.load(candidate);
                 let expected = runner.run(Route::Interpreted, PATIENCE_IN_SHRINKING);
-                let patience = if hangs { 4 * PATIENCE_IN_SHRINKING } else { PATIENCE };
-                !expected.reached_a_limit() && !runner.run(route, patience).agrees_with(&expected)
+                !expected.reached_a_limit() && {
+                    let actual = runner.run(route, 4 * PATIENCE_IN_SHRINKING);
+                    !actual.agrees_with(&expected) && (hangs || actual.ending != Ending::Endless)
+                }
             }
         });
 
