@@ -14,6 +14,7 @@ mod inline;
 mod intervals;
 mod joins;
 mod literals;
+mod nest;
 mod ownership;
 mod peel;
 mod release;
@@ -51,6 +52,7 @@ const OPTIMISED: &[Pass] = &[
     ("inline", inline::run),
     ("globals", globals::run),
     ("conditions", conditions::run),
+    ("nest", nest::run),
     // Find out what each value can be, and drop the checks that this answers.
     ("infer", infer::run),
     ("simplify", simplify::run),

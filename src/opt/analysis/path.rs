@@ -97,7 +97,10 @@ impl<'a> Path<'a> {
     }
 
     pub fn evaluate(&mut self, inst: &Inst) -> Fact {
-        evaluate(inst.op, &self.facts_of(&inst.operands))
+        let fact = evaluate(inst.op, &self.facts_of(&inst.operands));
+        let is_square =
+            matches!(inst.op, Op::Arithmetic(Arithmetic::Multiply, _)) && inst.operands[0] == inst.operands[1];
+        if is_square { fact.meet(Fact::number(Range { low: 0, ..Range::ALL })) } else { fact }
     }
 
     #[inline]

@@ -4,8 +4,8 @@ use super::Inference;
 use super::cells::{CellId, EXACT_GROWTHS, widen};
 use crate::ids::Table;
 use crate::ir::{
-    BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
-    Var,
+    Arithmetic, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range,
+    Sites, Test, Var,
 };
 use crate::opt::analysis::evaluate::evaluate;
 use crate::opt::analysis::path::Path;
@@ -111,6 +111,7 @@ impl<'program> Walk<'program> {
             Op::NewArray | Op::Unpack(_) | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
                 self.heap(inst, &operands, whole)
             }
+            Op::Arithmetic(Arithmetic::Multiply, _) => self.path.evaluate(inst),
             op => evaluate(op, &operands),
         };
         inst.result.is_none_or(|result| {

@@ -35,7 +35,7 @@ impl Simplifier<'_> {
             Test::NotEqual => ways[0],
             _ => return None,
         };
-        let around = self.path.cfg.innermost_loop(self.path.block)?;
+        self.path.cfg.innermost_loop(self.path.block)?;
         let (a, b) = (operands[0], operands[1]);
         if !are_numbers(&mut self.path, a, b) {
             return None;
@@ -43,20 +43,15 @@ impl Simplifier<'_> {
         let cases = [(a, b, 1, Test::GreaterOrEqual), (a, b, -1, Test::LessOrEqual)];
         let swapped = [(b, a, 1, Test::LessOrEqual), (b, a, -1, Test::GreaterOrEqual)];
         let (.., if_equal) = (cases.into_iter().chain(swapped))
-            .find(|&(counter, end, step, _)| self.stops_at(around, counter, end, step, unequal_way) == Some(true))?;
+            .find(|&(counter, end, step, _)| self.stops_at(counter, end, step, unequal_way) == Some(true))?;
         Some(if test == Test::Equal { if_equal } else { if_equal.negated() })
     }
 
     /// Whether `tested`, a parameter plus a constant, starts on this side of `end`, and takes a `step` only when unequal.
-    fn stops_at(
-        &mut self,
-        around: &Loop,
-        tested: Operand,
-        end: Operand,
-        step: i64,
-        unequal_way: BlockId,
-    ) -> Option<bool> {
+    fn stops_at(&mut self, tested: Operand, end: Operand, step: i64, unequal_way: BlockId) -> Option<bool> {
         let (counter, offset) = self.path.split(tested);
+        let home = self.definitions[counter.var()?].block;
+        let around = self.path.cfg.loop_at(home).filter(|around| around.contains(self.path.block))?;
         let parameters = &self.blocks[around.header].parameters;
         let position = parameters.iter().take(MOST_EXAMINED).position(|&parameter| counter == parameter.into())?;
         let latches = self.path.cfg.latches(around);

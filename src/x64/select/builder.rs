@@ -23,7 +23,7 @@ pub struct Builder<'a, 'program> {
     /// Whether nothing uses a variable but loads and stores, as their index.
     pub only_an_index: Table<Var, bool>,
     pub env: Env,
-    /// For a char that was loaded from a string, the variable with its untagged code.
+    /// For a char that came from a string or a number, the variable with its untagged code.
     pub codes: FxHashMap<Var, Var>,
     pub origin: Origin,
     pub selected: Selected,

@@ -42,6 +42,11 @@ impl Builder<'_, '_> {
     }
 
     pub fn chr(&mut self, number: Operand, result: Option<Var>) {
+        // Whichever of the two steps nothing uses is dropped.
+        self.move_to(OUTPUT, number);
+        self.remark(Instr::Shift(Shift::Right, OUTPUT, 1), &"the char's code");
+        let code = self.end_untagged_step(Kind::Pure);
+        self.codes.extend(result.map(|result| (result, code)));
         let number = self.reg(number);
         self.remark(Instr::Lea(OUTPUT, Mem::scaled(number, 1 << (CHAR_SHIFT - 1), CHAR_TAG as i32)), &"as a char");
         self.end_step(Kind::Pure, result);

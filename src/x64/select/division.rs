@@ -81,11 +81,15 @@ impl Builder<'_, '_> {
                 self.move_to(OUTPUT, a);
                 self.remark(Instr::Shift(Shift::Right, OUTPUT, log + 1), &"divide and untag");
             }
-            Dividend::Any if divisor.is_power_of_two() => {
-                self.move_to(OUTPUT, a);
-                self.sign_to_scratch(OUTPUT);
-                self.emit(Instr::Shift(Shift::Right, SCRATCH, 63 - log));
-                self.remark(Instr::add(OUTPUT, SCRATCH), &"so that a negative number rounds toward zero");
+            Dividend::Any if divisor.is_power_of_two() && log < 30 => {
+                let number = self.reg(a);
+                self.emit(Instr::Lea(SCRATCH, Mem::at(number, 2 * divisor as i32 - 1)));
+                self.emit(Instr::cmp(number, 0));
+                self.emit(Instr::mov(OUTPUT, number));
+                self.remark(
+                    Instr::Cmov(Condition::Less, OUTPUT, SCRATCH),
+                    &"so that a negative number rounds toward zero",
+                );
                 self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, log + 1), &"divide and untag");
             }
             // The product fits in one register.
