@@ -10,6 +10,7 @@ use crate::runtime::value::WORD;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
 const LONGEST_COPIED_TEST: usize = 8;
+const LONGEST_IDLE_TURN: usize = 3;
 const FUNCTION_ALIGNMENT: u8 = 16;
 const LOOP_ALIGNMENT: u8 = 32;
 
@@ -29,7 +30,7 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
     };
     layout.emit(Instr::Align(FUNCTION_ALIGNMENT));
     layout.emit(Instr::Label(entry));
-    let placed: Vec<BlockId> = function.blocks.ids().filter(|&block| layout.destinations[block] == block).collect();
+    let placed: Vec<BlockId> = layout.order();
     for (index, &block) in placed.iter().enumerate() {
         layout.block(block, placed.get(index + 1).copied());
     }
@@ -91,6 +92,28 @@ struct Layout<'a> {
 }
 
 impl Layout<'_> {
+    /// The blocks keep their order, but a short way round a loop comes straight after its branch. A turn that has
+    /// nothing to do, as most of a search's have, then takes only one jump.
+    fn order(&self) -> Vec<BlockId> {
+        let Function { blocks, cfg, .. } = self.function;
+        let is_short_latch = |block: BlockId| {
+            let goes_round = matches!(blocks[block].exit.kind, ExitKind::Jump(header) if header < block);
+            goes_round && self.blocks[block].hot.len() <= LONGEST_IDLE_TURN && cfg.predecessors(block).len() == 1
+        };
+        let mut is_wanted: Table<BlockId, bool> = blocks.ids().map(|block| self.destinations[block] == block).collect();
+        let mut order: Vec<BlockId> = Vec::with_capacity(blocks.len());
+        for (id, block) in blocks.iter() {
+            let idle = match block.exit.kind {
+                ExitKind::Branch { then, otherwise, .. } => {
+                    [then, otherwise].into_iter().find(|&way| is_short_latch(way))
+                }
+                _ => None,
+            };
+            order.extend([id].into_iter().chain(idle).filter(|&block| std::mem::take(&mut is_wanted[block])));
+        }
+        order
+    }
+
     fn block(&mut self, block: BlockId, next: Option<BlockId>) {
         let (cfg, exit) = (&self.function.cfg, &self.function.blocks[block].exit);
         self.origin = self.blocks[block].hot.first().map_or(exit.origin, |first| first.origin);

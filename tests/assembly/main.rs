@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod reading;
+mod tuning;
 mod ways_out;
 
 use common::Folder;

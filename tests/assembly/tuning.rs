@@ -1,0 +1,81 @@
+//! What selection, register allocation and layout promise of optimised code, one at a time.
+
+use super::{Folder, stdout_of};
+
+/// The instructions of the usual paths, with each label as a line of its own.
+fn code(source: &str) -> Vec<String> {
+    let text = stdout_of(Folder::with(&[("x.snek", source)]).sunbeam(&["asm", "x.snek"]));
+    let functions = text[..text.find("; Data:").unwrap()].split("\nglobal ").skip(2);
+    let usual = functions.flat_map(|function| function.split("; The rare paths.").next().unwrap().lines().skip(1));
+    let bare = usual.map(|line| line.split(';').next().unwrap().trim().to_owned());
+    bare.filter(|line| !line.is_empty() && !line.starts_with("align")).collect()
+}
+
+/// From the label of the first loop to the first jump back to it.
+fn first_loop(source: &str) -> Vec<String> {
+    let code = code(source);
+    let start = code.iter().position(|line| line.contains(".loop") && line.ends_with(':')).expect("there is a loop");
+    let end = code.iter().skip(start).position(|line| line.ends_with(code[start].trim_end_matches(':'))).unwrap();
+    code[start + 1..=start + end].to_vec()
+}
+
+fn mnemonics(code: &[String]) -> Vec<&str> {
+    code.iter().filter(|line| !line.ends_with(':')).map(|line| line.split(' ').next().unwrap()).collect()
+}
+
+fn has(code: &[String], text: &str) -> bool {
+    code.iter().any(|line| line.contains(text))
+}
+
+#[test]
+fn a_loop_keeps_its_values_in_registers_and_ends_in_its_test() {
+    let source = "def sum(i, n, total): if i >= n: total else: sum(i + 1, n, total + i) in sum(0, length(args()), 0)";
+    let turn = first_loop(source);
+    assert_eq!(mnemonics(&turn), ["add", "jo", "add", "cmp", "jl"]);
+    assert!(!has(&turn, "["), "{turn:?}");
+}
+
+#[test]
+fn a_turn_with_nothing_to_do_takes_one_jump() {
+    let source = "let s = read_all() in
+                  def f(i): if i >= length(s): 0 else: if s[i] == 'x': print(i); f(i + 1) else: f(i + 1) in f(0)";
+    assert_eq!(mnemonics(&first_loop(source)), ["mov", "sar", "movzx", "cmp", "je", "add", "cmp", "jl"]);
+}
+
+#[test]
+fn only_a_divisor_that_is_not_constant_takes_a_division() {
+    let divides = |divisor: &str| {
+        let code = code(&format!("let n = to_number(read_all()) in [n / {divisor}, n % {divisor}]"));
+        mnemonics(&code).iter().filter(|mnemonic| mnemonic.ends_with("div")).count()
+    };
+    assert_eq!(["8", "-7", "1000003", "4611686018427387903", "length(args())"].map(divides), [0, 0, 0, 0, 2]);
+}
+
+#[test]
+fn only_a_value_that_may_be_on_the_heap_passes_the_write_barrier() {
+    let has_barrier = |value: &str| has(&code(&format!("let a = args() in a[length(a) - 1] := {value}")), "NURSERY");
+    assert_eq!(["length(a)", "read_all()[0]", "read_line()", "[a]"].map(has_barrier), [false, false, true, true]);
+}
+
+#[test]
+fn a_path_that_calls_nothing_sets_up_no_frame() {
+    let code = code("def depth(n): if n < 1: 0 else: print(n) + depth(n - 1) in depth(length(args()))");
+    let function = &code[code.iter().position(|line| line.contains("depth") && !line.contains([' ', '.'])).unwrap()..];
+    let base_case = &function[..function.iter().position(|line| line == "ret").unwrap()];
+    assert!(!has(base_case, "rsp") && has(function, "sub rsp"), "{function:?}");
+}
+
+#[test]
+fn small_objects_and_words_need_no_call() {
+    for work in ["[s, s]", "s + '.' + s", "s[1..2]", "equal(s, \"the\")", "upper(chr(ord(s)))"] {
+        let code = code(&format!("let s = read_all() in {work}"));
+        assert_eq!(mnemonics(&code).iter().filter(|&&mnemonic| mnemonic == "call").count(), 1, "{code:?}");
+    }
+}
+
+#[test]
+fn an_offset_of_an_index_is_part_of_the_address() {
+    let source = "let a = chars(read_all()) in
+                  def f(i): if i >= length(a) - 2: a else: a[i] := a[i + 2]; f(i + 1) in f(0)";
+    assert_eq!(mnemonics(&first_loop(source)), ["mov", "mov", "add", "cmp", "jl"]);
+}
