@@ -4,29 +4,32 @@
 //! holds it and is marked unsaved.* So a value is stored only when its register is needed or a call comes, and the
 //! allocator always knows every copy of a pointer, as a moving collector requires.
 //!
-//! This file handles the steps inside a block, and [`edges`] the ways between blocks.
+//! [`steps`] handles the code inside a block, and [`edges`] the ways between blocks.
 
 mod edges;
+mod eviction;
 mod frame;
+mod hints;
 mod liveness;
 mod moves;
+mod state;
+mod steps;
 
 use frame::Frame;
+use hints::Hint;
 use liveness::{Liveness, Position, moved_operands};
 use moves::Location;
-use smallvec::SmallVec;
+use state::State;
 
 use super::assembly::{Line, Note, Resident};
 use super::instr::{Arg, Condition, Instr, Label, Mem};
-use super::reg::{ALLOCATABLE, ARGUMENTS, RAX, RDX, Reg, RegSet, SCRATCH};
+use super::reg::{Reg, SCRATCH};
 use super::select::Shared;
-use super::step::{self, Kind, Need, OUTPUT, Selected, Step};
+use super::step::{Kind, Selected};
 use super::tables::Tables;
 use crate::ids::{Id, Table};
-use crate::ir::{BlockId, ENTRY, ExitKind, Function, Operand, Origin, Var};
-use crate::runtime::service::Service;
+use crate::ir::{BlockId, ENTRY, Function, Origin, Var};
 use crate::runtime::tags::Tags;
-use crate::runtime::value::Value;
 use crate::syntax::Span;
 
 pub struct Allocated {
@@ -42,48 +45,6 @@ pub struct AllocatedBlock {
     pub cold: Vec<Line>,
     pub condition: Option<Condition>,
     pub tail_callee: Option<Label>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct State {
-    holds: [Option<Var>; Reg::COUNT],
-    unsaved: RegSet,
-}
-
-impl State {
-    fn reg_of(&self, var: Var) -> Option<Reg> {
-        self.holds.iter().position(|&held| held == Some(var)).map(|number| Reg(number as u8))
-    }
-
-    fn is_free(&self, reg: Reg) -> bool {
-        self.holds[reg.index()].is_none()
-    }
-
-    fn put(&mut self, reg: Reg, var: Var, unsaved: bool) {
-        self.holds[reg.index()] = Some(var);
-        self.unsaved.set(reg, unsaved);
-    }
-
-    fn clear(&mut self, reg: Reg) {
-        self.holds[reg.index()] = None;
-        self.unsaved.set(reg, false);
-    }
-
-    fn is_unsaved(&self, var: Var) -> bool {
-        self.reg_of(var).is_some_and(|reg| self.unsaved.contains(reg))
-    }
-
-    fn contents(self) -> impl Iterator<Item = (Reg, Var)> {
-        (0..).zip(self.holds).filter_map(|(number, held)| Some((Reg(number), held?)))
-    }
-}
-
-/// The register that would save a move later.
-#[derive(Clone, Copy)]
-enum Hint {
-    None,
-    Reg(Reg),
-    Like(Var),
 }
 
 struct Allocator<'a, 'program> {
@@ -136,56 +97,6 @@ pub fn allocate(
 }
 
 impl Allocator<'_, '_> {
-    /// Goes backwards, so that what a value is wanted for reaches the values that it is made from.
-    fn find_hints(&mut self) {
-        let as_arguments = |hints: &mut Table<Var, Hint>, operands: &[Operand]| {
-            operands
-                .iter()
-                .zip(ARGUMENTS)
-                .for_each(|(operand, reg)| operand.var().into_iter().for_each(|var| hints[var] = Hint::Reg(reg)));
-        };
-        for (id, block) in self.function.blocks.iter().rev() {
-            let operands = &block.exit.operands;
-            match block.exit.kind {
-                ExitKind::Jump(target) => {
-                    for (operand, &parameter) in operands.iter().zip(&self.function.blocks[target].parameters) {
-                        operand
-                            .var()
-                            .filter(|&var| var != parameter)
-                            .inspect(|&var| self.hints[var] = Hint::Like(parameter));
-                    }
-                }
-                ExitKind::Return => drop(operands[0].var().inspect(|&var| self.hints[var] = Hint::Reg(RAX))),
-                ExitKind::TailCall(_) => as_arguments(&mut self.hints, operands),
-                _ => {}
-            }
-            for (step, position) in self.selected.steps[self.selected.blocks[id].steps.clone()]
-                .iter()
-                .rev()
-                .zip((0..self.liveness.blocks[id].end).rev())
-            {
-                match (&step.kind, step.output, self.selected.inputs_of(step).first()) {
-                    (Kind::Call(arguments), ..) => as_arguments(&mut self.hints, arguments),
-                    (_, Some(output), Some(first)) if !first.late && self.liveness.spans[first.var].end == position => {
-                        self.hints[first.var] = self.hints[output];
-                    }
-                    _ => {}
-                }
-            }
-        }
-    }
-
-    fn hint(&self, mut var: Var) -> Option<Reg> {
-        for _ in 0..4 {
-            match self.hints[var] {
-                Hint::None => break,
-                Hint::Reg(reg) => return Some(reg),
-                Hint::Like(other) => var = other,
-            }
-        }
-        None
-    }
-
     fn allocate_block(&mut self, block: BlockId) {
         let (selected, function) = (self.selected, self.function);
         let steps = selected.blocks[block].steps.clone();
@@ -224,171 +135,6 @@ impl Allocator<'_, '_> {
             }
         }
         self.liveness.blocks[block].live_in = live_in;
-    }
-
-    fn step(&mut self, step: &Step) {
-        let inputs = self.selected.inputs_of(step);
-        let mut locked = RegSet::default();
-        if matches!(step.kind, Kind::Widening | Kind::Dividing) {
-            locked = locked.with(RAX).with(RDX);
-            [RAX, RDX].into_iter().for_each(|reg| self.vacate(reg, locked));
-        }
-        let clobbered = locked;
-
-        let in_registers = || inputs.iter().filter(|input| input.need == Need::Register).map(|input| input.var);
-        locked = in_registers().filter_map(|var| self.state.reg_of(var)).fold(locked, RegSet::with);
-        for var in in_registers() {
-            if self.state.reg_of(var).is_none() {
-                let reg = self.take_register(self.hint(var), locked);
-                let slot = self.slot(var);
-                self.emit(Instr::mov(reg, slot), self.name_of(var));
-                self.state.put(reg, var, false);
-                locked = locked.with(reg);
-            }
-        }
-        let mut places: SmallVec<[Arg; 16]> = SmallVec::from_elem(Arg::Imm(0), step::input(0).index() - OUTPUT.index());
-        for index in 0..step.temporaries {
-            let reg = self.take_register(None, locked);
-            places[step::temporary(index).index() - OUTPUT.index()] = reg.into();
-            locked = locked.with(reg);
-        }
-
-        let dying: SmallVec<[Var; 8]> =
-            inputs.iter().map(|input| input.var).filter(|&var| !self.is_live_after(var)).collect();
-        let output = step.output.map(|output| {
-            let is_late = |var: Var| inputs.iter().any(|input| input.var == var && input.late);
-            let mut reusable = dying.iter().filter(|&&var| !is_late(var)).filter_map(|&var| self.state.reg_of(var));
-            let hint = self.hint(output);
-            // What is clobbered is free for the output, which is written last.
-            let usable = RegSet(locked.0 & !clobbered.0);
-            let hinted = hint.filter(|&hint| {
-                self.state.is_free(hint) && !usable.contains(hint) || reusable.clone().any(|reg| reg == hint)
-            });
-            let widened = Some(RDX).filter(|&rdx| clobbered.contains(rdx));
-            (output, hinted.or_else(|| reusable.next()).or(widened).unwrap_or_else(|| self.take_register(None, locked)))
-        });
-        places[0] = output.map_or(Arg::Imm(0), |(_, reg)| reg.into());
-        for input in inputs {
-            places.push(self.location(input.var).into());
-        }
-        self.emit_step(step, &places);
-
-        dying.into_iter().for_each(|var| self.forget(var));
-        output.into_iter().for_each(|(var, reg)| self.define(var, reg));
-    }
-
-    fn call(&mut self, step: &Step, arguments: &[Operand]) {
-        for (reg, var) in self.state.contents() {
-            if self.is_live_after(var) {
-                self.save(reg);
-            }
-        }
-        self.pass_arguments(arguments);
-        for var in arguments.iter().filter_map(|argument| argument.var()) {
-            if !self.is_live_after(var) {
-                self.forget(var);
-            }
-        }
-        self.state = State::default();
-        self.emit_step(step, &[]);
-        step.output.into_iter().for_each(|var| self.define(var, RAX));
-    }
-
-    /// Writes a step's code with its placeholders filled in.
-    fn emit_step(&mut self, step: &Step, places: &[Arg]) {
-        let mut safepoint = Note::None;
-        if matches!(step.kind, Kind::Safepoint | Kind::Call(_)) {
-            let registers = self.state.contents().filter(|&(_, var)| self.may_be_on_heap(var)).map(|(reg, _)| reg);
-            safepoint = Note::Safepoint {
-                point: self.frame.next_point,
-                registers: registers.fold(RegSet::default(), RegSet::with),
-            };
-            self.frame.next_point += 1;
-        }
-        let name = step.output.map(|output| self.name_of(output)).unwrap_or_default();
-        let code = &mut self.blocks[self.block];
-        let first = code.hot.len();
-        for (range, from, to) in
-            [(&step.hot, &self.selected.hot, &mut code.hot), (&step.cold, &self.selected.cold, &mut code.cold)]
-        {
-            for line in &from[range.start as usize..range.end as usize] {
-                let instr = line
-                    .instr
-                    .map_regs(|reg| reg.index().checked_sub(OUTPUT.index()).map_or(reg.into(), |index| places[index]));
-                let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
-                    && instr != Instr::CallService(Service::Fail);
-                push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
-            }
-        }
-        // No flags are in use across a step that has an output, so its `lea` may be the plainer `add`.
-        if let ([only], Some(_)) = (&mut code.hot[first..], step.output)
-            && let Some(addition) = only.instr.as_addition()
-        {
-            only.instr = addition;
-            if let (Note::Constant(shown), Instr::Alu(_, _, Arg::Imm(constant))) = (&mut only.note, addition) {
-                *shown = Value(constant as u64);
-            }
-        }
-        let output = places.first().copied().unwrap_or(RAX.into());
-        if name.end > 0
-            && let Some(last) =
-                code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(output))
-        {
-            last.variable = name;
-        }
-    }
-
-    /// A free register outside `locked`. If there is none, the variable that is needed last gives its own up.
-    fn take_register(&mut self, hint: Option<Reg>, locked: RegSet) -> Reg {
-        let candidates = || ALLOCATABLE.into_iter().filter(|&reg| !locked.contains(reg));
-        if let Some(reg) = self.free_register(hint, locked) {
-            return reg;
-        }
-        let distance = |reg: &Reg| self.state.holds[reg.index()].map(|var| self.distance_to_read(var));
-        let reg = candidates().max_by_key(distance).expect("no step needs every register");
-        self.save(reg);
-        self.state.clear(reg);
-        reg
-    }
-
-    fn free_register(&self, hint: Option<Reg>, locked: RegSet) -> Option<Reg> {
-        let is_free = |reg: &Reg| self.state.is_free(*reg) && !locked.contains(*reg);
-        // The registers of a loop's parameters are best left for their next values.
-        let header = self.function.cfg.innermost_loop(self.block).map(|around| &self.entry_states[around.header]);
-        let spare = ALLOCATABLE.into_iter().filter(|&reg| header.is_none_or(|header| header.is_free(reg)));
-        hint.into_iter().chain(spare).chain(ALLOCATABLE).find(is_free)
-    }
-
-    /// How far off the next read of a variable is. One after the loop that we are in counts as very far.
-    fn distance_to_read(&self, var: Var) -> u64 {
-        let next = self.liveness.reads_in(var, self.position..Position::MAX).next();
-        let Some(around) = self.function.cfg.innermost_loop(self.block) else {
-            return next.map_or(u64::MAX, |next| (next - self.position).into());
-        };
-        let (start, end) = (self.liveness.blocks[around.header].start, self.liveness.blocks[around.last].end);
-        let next_turn = self
-            .liveness
-            .reads_in(var, start..self.position)
-            .next()
-            .filter(|_| self.liveness.is_live_in(around.header, var));
-        match (next, next_turn) {
-            (Some(next), _) if next <= end => (next - self.position).into(),
-            (_, Some(next)) => (end - self.position + next - start).into(),
-            _ => next.map_or(u64::MAX, |next| u64::from(next) + (1 << 32)),
-        }
-    }
-
-    /// Empties `reg`, by a move to another if one is free.
-    fn vacate(&mut self, reg: Reg, locked: RegSet) {
-        let Some(var) = self.state.holds[reg.index()] else { return };
-        match self.free_register(None, locked) {
-            Some(other) => {
-                self.emit(Instr::mov(other, reg), self.name_of(var));
-                self.state.put(other, var, self.state.unsaved.contains(reg));
-            }
-            None => self.save(reg),
-        }
-        self.state.clear(reg);
     }
 
     /// Makes sure that the variable in `reg` is in its slot too.

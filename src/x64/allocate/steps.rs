@@ -1,0 +1,126 @@
+//! The allocator inside a block: a place for each input, temporary and output of a step.
+
+use smallvec::SmallVec;
+
+use super::{Allocator, State, push_legal};
+use crate::ir::{Operand, Var};
+use crate::runtime::service::Service;
+use crate::runtime::value::Value;
+use crate::x64::assembly::{Line, Note};
+use crate::x64::instr::{Arg, Instr};
+use crate::x64::reg::{RAX, RDX, RegSet};
+use crate::x64::step::{self, Kind, Need, OUTPUT, Step};
+
+impl Allocator<'_, '_> {
+    pub(super) fn step(&mut self, step: &Step) {
+        let inputs = self.selected.inputs_of(step);
+        let mut locked = RegSet::default();
+        if matches!(step.kind, Kind::Widening | Kind::Dividing) {
+            locked = locked.with(RAX).with(RDX);
+            [RAX, RDX].into_iter().for_each(|reg| self.vacate(reg, locked));
+        }
+        let clobbered = locked;
+
+        let in_registers = || inputs.iter().filter(|input| input.need == Need::Register).map(|input| input.var);
+        locked = in_registers().filter_map(|var| self.state.reg_of(var)).fold(locked, RegSet::with);
+        for var in in_registers() {
+            if self.state.reg_of(var).is_none() {
+                let reg = self.take_register(self.hint(var), locked);
+                let slot = self.slot(var);
+                self.emit(Instr::mov(reg, slot), self.name_of(var));
+                self.state.put(reg, var, false);
+                locked = locked.with(reg);
+            }
+        }
+        let mut places: SmallVec<[Arg; 16]> = SmallVec::from_elem(Arg::Imm(0), step::input(0).index() - OUTPUT.index());
+        for index in 0..step.temporaries {
+            let reg = self.take_register(None, locked);
+            places[step::temporary(index).index() - OUTPUT.index()] = reg.into();
+            locked = locked.with(reg);
+        }
+
+        let dying: SmallVec<[Var; 8]> =
+            inputs.iter().map(|input| input.var).filter(|&var| !self.is_live_after(var)).collect();
+        let output = step.output.map(|output| {
+            let is_late = |var: Var| inputs.iter().any(|input| input.var == var && input.late);
+            let mut reusable = dying.iter().filter(|&&var| !is_late(var)).filter_map(|&var| self.state.reg_of(var));
+            let hint = self.hint(output);
+            // What is clobbered is free for the output, which is written last.
+            let usable = RegSet(locked.0 & !clobbered.0);
+            let hinted = hint.filter(|&hint| {
+                self.state.is_free(hint) && !usable.contains(hint) || reusable.clone().any(|reg| reg == hint)
+            });
+            let widened = Some(RDX).filter(|&rdx| clobbered.contains(rdx));
+            (output, hinted.or_else(|| reusable.next()).or(widened).unwrap_or_else(|| self.take_register(None, locked)))
+        });
+        places[0] = output.map_or(Arg::Imm(0), |(_, reg)| reg.into());
+        for input in inputs {
+            places.push(self.location(input.var).into());
+        }
+        self.emit_step(step, &places);
+
+        dying.into_iter().for_each(|var| self.forget(var));
+        output.into_iter().for_each(|(var, reg)| self.define(var, reg));
+    }
+
+    pub(super) fn call(&mut self, step: &Step, arguments: &[Operand]) {
+        for (reg, var) in self.state.contents() {
+            if self.is_live_after(var) {
+                self.save(reg);
+            }
+        }
+        self.pass_arguments(arguments);
+        for var in arguments.iter().filter_map(|argument| argument.var()) {
+            if !self.is_live_after(var) {
+                self.forget(var);
+            }
+        }
+        self.state = State::default();
+        self.emit_step(step, &[]);
+        step.output.into_iter().for_each(|var| self.define(var, RAX));
+    }
+
+    /// Writes a step's code with its placeholders filled in.
+    fn emit_step(&mut self, step: &Step, places: &[Arg]) {
+        let mut safepoint = Note::None;
+        if matches!(step.kind, Kind::Safepoint | Kind::Call(_)) {
+            let registers = self.state.contents().filter(|&(_, var)| self.may_be_on_heap(var)).map(|(reg, _)| reg);
+            safepoint = Note::Safepoint {
+                point: self.frame.next_point,
+                registers: registers.fold(RegSet::default(), RegSet::with),
+            };
+            self.frame.next_point += 1;
+        }
+        let name = step.output.map(|output| self.name_of(output)).unwrap_or_default();
+        let code = &mut self.blocks[self.block];
+        let first = code.hot.len();
+        for (range, from, to) in
+            [(&step.hot, &self.selected.hot, &mut code.hot), (&step.cold, &self.selected.cold, &mut code.cold)]
+        {
+            for line in &from[range.start as usize..range.end as usize] {
+                let instr = line
+                    .instr
+                    .map_regs(|reg| reg.index().checked_sub(OUTPUT.index()).map_or(reg.into(), |index| places[index]));
+                let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
+                    && instr != Instr::CallService(Service::Fail);
+                push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
+            }
+        }
+        // No flags are in use across a step that has an output, so its `lea` may be the plainer `add`.
+        if let ([only], Some(_)) = (&mut code.hot[first..], step.output)
+            && let Some(addition) = only.instr.as_addition()
+        {
+            only.instr = addition;
+            if let (Note::Constant(shown), Instr::Alu(_, _, Arg::Imm(constant))) = (&mut only.note, addition) {
+                *shown = Value(constant as u64);
+            }
+        }
+        let output = places.first().copied().unwrap_or(RAX.into());
+        if name.end > 0
+            && let Some(last) =
+                code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(output))
+        {
+            last.variable = name;
+        }
+    }
+}
