@@ -31,3 +31,38 @@ pub fn parameters(prim: Prim) -> Vec<&'static str> {
         _ => CORE.iter().filter(|row| row.2 == prim).map(|row| row.1).take(1).collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use snapbox::{Data, assert_data_eq};
+
+    use super::*;
+
+    fn row(builtin: Builtin) -> String {
+        let signature = builtin.signature();
+        let takes = signature.parameters.iter().map(|(_, accepts)| format!("{accepts:?}").to_lowercase());
+        let (names, takes) = (parameters(Prim::Library(builtin)).join(", "), takes.collect::<Vec<_>>().join(", "));
+        format!("| `{}({names})` | {takes} | {} |\n", signature.name, signature.doc)
+    }
+
+    /// `SNAPSHOTS=overwrite` writes the rows anew. That of a new function follows the one before it in the table.
+    #[test]
+    fn the_reference_has_the_rows_of_the_table() {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/library.md");
+        let page = std::fs::read_to_string(&path).unwrap();
+        let start_of_row = |builtin: &Builtin| format!("| `{}(", builtin.signature().name);
+        let rewrite = |line: &str| match Builtin::ALL.iter().position(|it| line.starts_with(&start_of_row(it))) {
+            Some(index) => {
+                let new = Builtin::ALL[index + 1..].iter().take_while(|next| !page.contains(&start_of_row(next)));
+                std::iter::once(&Builtin::ALL[index]).chain(new).copied().map(row).collect()
+            }
+            None if line.starts_with("| `") => String::new(),
+            None => line.to_owned(),
+        };
+        let rewritten: String = page.split_inclusive('\n').map(rewrite).collect();
+        assert_eq!(rewritten.matches("\n| `").count(), Builtin::ALL.len());
+        assert_data_eq!(rewritten, Data::read_from(&path, None).raw());
+    }
+}
