@@ -18,7 +18,8 @@ pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
         if let Exp::Prim(Prim::MakeString(string), _) = tree.exps[fresh]
             && let [code] = tree.strings[string][..]
         {
-            warning = warning.hint(format!("an element of a string is a char: `'{}'`", code.escape_ascii()));
+            warning =
+                warning.hint(format!("if the other side is a char, such as `s[i]`, write `'{}'`", code.escape_ascii()));
         }
         Some(warning)
     };

@@ -1,7 +1,8 @@
 //! An operation that fails whenever it runs, such as `1 + true` or `"abc"[3]`.
 //!
 //! It goes only by what a reader sees too: literals, the results of operators and library functions, and `let`. Of
-//! parameters, elements and calls it assumes nothing. So it misses much, but is never wrong.
+//! parameters, elements and calls it assumes nothing, nor of a variable behind an `if` that may be there to guard its use.
+//! So it misses much, but is never wrong.
 
 use crate::check::resolve::NUMBERS;
 use crate::ids::Table;
@@ -18,6 +19,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
         }
     }
 
+    let guards = innermost_guards(tree, &values);
     let mut warnings = Vec::new();
     let mut known = Table::<ExpId, Known>::default();
     for (id, exp) in tree.exps.iter() {
@@ -25,7 +27,10 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
             Exp::Num(number) => Known { number: Some(number), ..Tags::NUMBER.into() },
             Exp::Bool(_) => Tags::BOOLEAN.into(),
             Exp::Char(_) => Tags::CHAR.into(),
-            Exp::Var(variable) => values[variable].map_or(Tags::ANY.into(), |value| known[value]),
+            Exp::Var(variable) => {
+                let unguarded = values[variable].filter(|&value| guards[id].is_none_or(|condition| condition < value));
+                unguarded.map_or(Tags::ANY.into(), |value| known[value])
+            }
             Exp::Call(..) => Tags::ANY.into(),
             Exp::Let(_, last) | Exp::Def(_, last) | Exp::Seq(_, last) => known[last],
             Exp::If { condition, then, otherwise } => {
@@ -45,6 +50,32 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
         known.push(value);
     }
     warnings
+}
+
+/// For each expression, the nearest condition around it that may depend on a `let`.
+///
+/// An expression's id follows those of its parts, so the arms of an `if` lie between its condition and itself.
+fn innermost_guards(tree: &Checked, values: &Table<VarId, Option<ExpId>>) -> Table<ExpId, Option<ExpId>> {
+    let mut may_depend = Table::<ExpId, bool>::default();
+    for exp in tree.exps.values() {
+        may_depend.push(match exp {
+            Exp::Num(_) | Exp::Bool(_) | Exp::Char(_) => false,
+            &Exp::Var(variable) => values[variable].is_some(),
+            Exp::Prim(_, operands) => operands.iter().any(|&operand| may_depend[operand]),
+            _ => true,
+        });
+    }
+    let mut guards: Table<ExpId, Option<ExpId>> = Table::filled(tree.exps.len(), None);
+    let mut open: Vec<ExpId> = Vec::new();
+    for (id, exp) in tree.exps.iter().rev() {
+        open.pop_if(|condition| *condition == id);
+        guards[id] = open.last().copied();
+        match *exp {
+            Exp::If { condition, .. } if may_depend[condition] => open.push(condition),
+            _ => {}
+        }
+    }
+    guards
 }
 
 /// What is sure about the value of an expression. With no tags, it never has one.
