@@ -119,3 +119,11 @@ fn asm_shows_code_and_runs_nothing() {
     assert!(errors(&repl(":asm\n").assert().success()).contains("no entry to show"));
     assert!(errors(&repl(":run\n").assert().success()).contains("the commands are"));
 }
+
+#[test]
+fn a_line_that_was_meant_for_the_entry_before_or_as_a_command_is_told_so() {
+    let errors = assert_prints("let z = 5\nin z\nand def q(): 1\nquit\nlet help = z\nhelp\n", "5\n");
+    for expected in ["cannot start with `in`", "cannot start with `and`", "`quit` is not a command"] {
+        assert!(errors.contains(expected), "{errors}");
+    }
+}

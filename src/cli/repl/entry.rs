@@ -49,7 +49,7 @@ pub fn is_in_name(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-fn first_word(text: &str) -> &str {
+pub fn first_word(text: &str) -> &str {
     text.trim_start().split(|character| !is_in_name(character)).next().unwrap_or_default()
 }
 

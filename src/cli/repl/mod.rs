@@ -95,6 +95,11 @@ impl Dialogue {
             self.remember(lines);
             return self.obey(lines.trim(), first_line);
         }
+        if let Some(mistake) = self.pending.is_none().then(|| self.usual_mistake(lines.trim())).flatten() {
+            self.remember(lines);
+            mistake.report();
+            return Ok(());
+        }
         let entry = match self.pending.take() {
             Some(earlier) => earlier.with(lines),
             None => Entry::new(lines.to_owned(), first_line),
@@ -102,6 +107,23 @@ impl Dialogue {
         let waits = entry.kind == Kind::Unfinished || entry.may_go_on();
         self.pending = Some(entry);
         if waits { Ok(()) } else { self.submit() }
+    }
+
+    /// What is wrong with a line that starts an entry, where the compiler's own message would mislead.
+    fn usual_mistake(&self, line: &str) -> Option<Failure> {
+        let word = entry::first_word(line);
+        match word {
+            "in" | "and" => Some(Failure::with_hint(
+                format!("an entry cannot start with `{word}`: a definition that fits on one line has ended there"),
+                format!(
+                    "a definition lasts without an `in`; to go on with one, put the `{word}` at the end of its line"
+                ),
+            )),
+            "help" | "quit" | "exit" if word == line && !self.session.names().iter().any(|name| name == word) => {
+                Some(Failure::with_hint(format!("`{word}` is not a command"), "the commands are :asm, :help and :quit"))
+            }
+            _ => None,
+        }
     }
 
     fn submit(&mut self) -> Result<(), Ended> {
