@@ -1,6 +1,7 @@
 //! Run-time errors as the user sees them: the message, the source line, and the calls that led there.
 
 use std::fmt::Write;
+use std::io::IsTerminal;
 use std::iter::successors;
 
 use super::fault::Stop;
@@ -14,7 +15,7 @@ const OUTER_CALLS: usize = 3;
 const BEFORE: usize = 60;
 const AFTER: usize = 80;
 
-const BOTH_SIDES: &str = "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side
+pub const BOTH_SIDES: &str = "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side
   = help: to guard it, write `if a: b else: false` for `a && b`, and `if a: true else: b` for `a || b`
 ";
 
@@ -28,10 +29,21 @@ pub fn report(stop: &Stop) -> u8 {
             // There is nowhere left to report a failure of this.
             let _ = write_all(
                 libc::STDERR_FILENO,
-                &[b"error: ", &message[..], b"\n", trace.as_bytes(), help.as_bytes()].concat(),
+                &[heading(), &message[..], b"\n", trace.as_bytes(), help.as_bytes()].concat(),
             );
             1
         }
+    }
+}
+
+/// In the colour of the compiler's own errors, where those have one.
+fn heading() -> &'static [u8] {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let has_colours = || std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
+    if !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || has_colours()) {
+        b"\x1b[1;91merror:\x1b[0m "
+    } else {
+        b"error: "
     }
 }
 
@@ -57,8 +69,9 @@ fn describe(image: &Image, sites: impl Iterator<Item = &'static Site>, add: impl
         eager |= origin.eager == 1;
         callee = origin;
     }
-    let mut text = excerpt(image, failed);
-    calls.write(image, &mut text);
+    let listing = Listing { file_name: image.file_name, source: image.source };
+    let mut text = listing.excerpt(failed.start, failed.end);
+    calls.write(listing, &mut text);
     text + if eager { BOTH_SIDES } else { "" }
 }
 
@@ -95,14 +108,14 @@ impl Calls {
         }
     }
 
-    fn write(&self, image: &Image, text: &mut String) {
+    fn write(&self, listing: Listing<'_>, text: &mut String) {
         for (position, &(call, times)) in self.shown.iter().enumerate() {
             if position == INNER_CALLS && self.left_out > 0 {
                 let _ = writeln!(text, "  ... {} more", self.left_out);
             }
-            let name = String::from_utf8_lossy(&image.source[call.name.0 as usize..call.name.1 as usize]);
+            let name = String::from_utf8_lossy(&listing.source[call.name.0 as usize..call.name.1 as usize]);
             let times = if times > 1 { format!(" ({times} times)") } else { String::new() };
-            let _ = writeln!(text, "  in {name}, reached from {}{times}", Place::of(image, call.place));
+            let _ = writeln!(text, "  in {name}, reached from {}{times}", listing.place(call.place));
         }
         if self.goes_on {
             *text += "  ... and so on\n";
@@ -117,38 +130,46 @@ struct Place {
     before: String,
 }
 
-impl Place {
-    fn of(image: &Image, offset: u32) -> Place {
-        let earlier = &image.source[..offset as usize];
-        let line_start = memchr::memrchr(b'\n', earlier).map_or(0, |newline| newline + 1);
-        Place {
-            file: String::from_utf8_lossy(image.file_name).into_owned(),
-            line: memchr::memchr_iter(b'\n', earlier).count() + 1,
-            before: String::from_utf8_lossy(&earlier[line_start..]).into_owned(),
-        }
-    }
-}
-
 impl std::fmt::Display for Place {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{}:{}:{}", self.file, self.line, self.before.chars().count() + 1)
     }
 }
 
-fn excerpt(image: &Image, origin: &Origin) -> String {
-    let place = Place::of(image, origin.start);
-    let rest = &image.source[origin.start as usize..];
-    let rest = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
-    let marked = String::from_utf8_lossy(&rest[..rest.len().min((origin.end - origin.start) as usize)]);
-    let rest = String::from_utf8_lossy(rest);
+/// A program's text.
+#[derive(Clone, Copy)]
+pub struct Listing<'a> {
+    pub file_name: &'a [u8],
+    pub source: &'a [u8],
+}
 
-    let skipped = place.before.chars().count().saturating_sub(BEFORE);
-    let before = (if skipped > 0 { "..." } else { "" }).to_owned() + &printable(place.before.chars().skip(skipped));
-    let after = printable(rest.chars().take(AFTER)) + if rest.chars().nth(AFTER).is_some() { "..." } else { "" };
-    let indent = " ".repeat(columns(&before));
-    let marks = "^".repeat(columns(&printable(marked.chars().take(AFTER))).max(1));
-    let (line, gutter) = (place.line, " ".repeat(place.line.to_string().len()));
-    format!("{gutter}--> {place}\n{gutter} |\n{line} | {before}{after}\n{gutter} | {indent}{marks}\n")
+impl Listing<'_> {
+    fn place(self, offset: u32) -> Place {
+        let earlier = &self.source[..offset as usize];
+        let line_start = memchr::memrchr(b'\n', earlier).map_or(0, |newline| newline + 1);
+        Place {
+            file: String::from_utf8_lossy(self.file_name).into_owned(),
+            line: memchr::memchr_iter(b'\n', earlier).count() + 1,
+            before: String::from_utf8_lossy(&earlier[line_start..]).into_owned(),
+        }
+    }
+
+    /// The line of an expression, with that marked.
+    pub fn excerpt(self, start: u32, end: u32) -> String {
+        let place = self.place(start);
+        let rest = &self.source[start as usize..];
+        let rest = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+        let marked = String::from_utf8_lossy(&rest[..rest.len().min((end - start) as usize)]);
+        let rest = String::from_utf8_lossy(rest);
+
+        let skipped = place.before.chars().count().saturating_sub(BEFORE);
+        let before = (if skipped > 0 { "..." } else { "" }).to_owned() + &printable(place.before.chars().skip(skipped));
+        let after = printable(rest.chars().take(AFTER)) + if rest.chars().nth(AFTER).is_some() { "..." } else { "" };
+        let indent = " ".repeat(columns(&before));
+        let marks = "^".repeat(columns(&printable(marked.chars().take(AFTER))).max(1));
+        let (line, gutter) = (place.line, " ".repeat(place.line.to_string().len()));
+        format!("{gutter}--> {place}\n{gutter} |\n{line} | {before}{after}\n{gutter} | {indent}{marks}\n")
+    }
 }
 
 /// Source text that cannot steer a terminal.

@@ -83,7 +83,7 @@ Examples:
 
 /// Puts better advice than clap's on a command line that is wrong only in how it names a program.
 pub fn with_tip(mut misuse: clap::Error) -> clap::Error {
-    if let Some(tip) = missing_command(&misuse).or_else(|| file_like_an_option(&misuse)) {
+    if let Some(tip) = missing_command(&misuse).or_else(|| stray_argument(&misuse)) {
         misuse.remove(ContextKind::SuggestedSubcommand);
         misuse.remove(ContextKind::SuggestedArg);
         misuse.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
@@ -98,9 +98,15 @@ fn missing_command(misuse: &clap::Error) -> Option<String> {
         .then(|| format!("to run this program, use 'sunbeam run {}'", shown(word.as_ref())))
 }
 
-/// `sunbeam run -x.snek`, of which clap reports only the `-x`.
-fn file_like_an_option(misuse: &clap::Error) -> Option<String> {
+/// An option or a file that the command does not take. Of `sunbeam run -x.snek`, clap reports only the `-x`.
+fn stray_argument(misuse: &clap::Error) -> Option<String> {
     let ContextValue::String(option) = misuse.get(ContextKind::InvalidArg)? else { return None };
+    if !option.starts_with('-') {
+        return Path::new(option).exists().then(|| "this command takes one file at a time".into());
+    }
+    if option == "-O" && misuse.kind() == clap::error::ErrorKind::UnknownArgument {
+        return Some("only 'run', 'build', 'asm', 'test' and 'repl' have a level of optimisation".into());
+    }
     let mut words = std::env::args_os().map(PathBuf::from);
     let file = words.find(|word| word.to_string_lossy().starts_with(option) && word.exists())?;
     Some(format!("to name this file, write './{}'", shown(&file)))

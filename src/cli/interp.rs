@@ -1,14 +1,17 @@
 //! `sunbeam interp`
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 use std::process::ExitCode;
 
 use super::Failure;
 use super::input::{self, Invocation};
 use crate::interp::{self, Stop, World};
-use crate::runtime::{self, limits::Limits};
-use crate::syntax::{Position, Source};
+use crate::runtime;
+use crate::runtime::limits::{Limits, Size};
+use crate::runtime::report::{BOTH_SIDES, Listing};
+use crate::syntax::tree::{Checked, Exp, Prim};
+use crate::syntax::{Source, Span};
 
 #[derive(clap::Args)]
 pub struct Interp {
@@ -33,23 +36,36 @@ impl Interp {
             heap_limit: limits.heap,
             stack_limit: limits.stack,
         };
-        interp::run(&program, world).map_or_else(|stop| report(stop, &source), |()| Ok(ExitCode::SUCCESS))
+        interp::run(&program, world)
+            .map_or_else(|stop| report(stop, &source, &program, limits), |()| Ok(ExitCode::SUCCESS))
     }
 }
 
-fn report(stop: Stop, source: &Source) -> Result<ExitCode, Failure> {
+fn report(stop: Stop, source: &Source, program: &Checked, limits: Limits) -> Result<ExitCode, Failure> {
+    let over_limit = |title: &str, setting: &str, limit: usize| {
+        Err(Failure::with_hint(title, format!("raise the limit, as in {setting}={}", Size(2 * limit))))
+    };
     match stop {
         Stop::Exit(status) => Ok(status.into()),
-        Stop::OutOfMemory => Err(Failure::with_hint("out of memory", "raise the limit, as in SUNBEAM_HEAP=8G")),
-        Stop::StackOverflow => Err(Failure::with_hint("stack overflow", "raise the limit, as in SUNBEAM_STACK=2G")),
-        // The message of `fail` may hold any bytes.
+        Stop::OutOfMemory => over_limit("out of memory", "SUNBEAM_HEAP", limits.heap),
+        Stop::StackOverflow => over_limit("stack overflow", "SUNBEAM_STACK", limits.stack),
+        Stop::MemoryRefused => runtime::allocator::refused(),
         Stop::Error { message, place } => {
-            let place = place.map_or(String::new(), |span| {
-                let Position { line, column } = source.position(span.start);
-                format!(" --> {}:{line}:{column}\n", source.shown_name())
+            let trace = place.map_or(String::new(), |span| {
+                let name = source.shown_name().to_string();
+                let listing = Listing { file_name: name.as_bytes(), source: source.text.as_bytes() };
+                listing.excerpt(span.start, span.end) + if is_eager(program, span) { BOTH_SIDES } else { "" }
             });
-            _ = io::stderr().write_all(&[b"error: ", &message[..], b"\n", place.as_bytes()].concat());
-            Err(Failure::Reported)
+            Ok(runtime::fault::Stop::Error { message, trace, help: None }.report().into())
         }
     }
+}
+
+/// Whether a place is inside the right side of `&&` or `||`.
+fn is_eager(program: &Checked, place: Span) -> bool {
+    program.exps.values().any(|exp| {
+        let Exp::Prim(Prim::And | Prim::Or, operands) = exp else { return false };
+        let right = program.spans[operands[1]];
+        right.start <= place.start && place.end <= right.end
+    })
 }

@@ -83,7 +83,14 @@ pub fn main() -> ExitCode {
 
 /// Runs a command line, whose first word is the program's name.
 pub fn execute(words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + Clone>) -> ExitCode {
-    let arguments = Arguments::try_parse_from(words).unwrap_or_else(|misuse| help::with_tip(misuse).exit());
+    let arguments = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        Err(misuse) if misuse.use_stderr() => help::with_tip(misuse).exit(),
+        Err(help) => {
+            return output::print_styled(&help.render().ansi().to_string())
+                .map_or_else(Failure::report, |()| ExitCode::SUCCESS);
+        }
+    };
     let outcome = match arguments.command {
         Command::Run(command) => command.execute(),
         Command::Build(command) => command.execute(),

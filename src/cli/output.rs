@@ -60,6 +60,14 @@ pub fn write_pieces(path: &Path, pieces: &[&[u8]], kind: Kind, source: Option<&P
     written.map_err(|error| Failure::io("write", path, &error))
 }
 
+/// Fails if to write `path` would replace one of `inputs`.
+pub fn refuse_if_among(path: &Path, mut inputs: impl Iterator<Item = PathBuf>) -> Result<(), Failure> {
+    let Some(old) = fs::metadata(path).ok().filter(Metadata::is_file) else { return Ok(()) };
+    inputs.find(|input| is_same_file(&old, fs::metadata(input))).map_or(Ok(()), |input| {
+        Err(Failure::with_hint(format!("the output would overwrite `{}`", shown(&input)), "choose another name"))
+    })
+}
+
 /// Whether `path` is the file `source` under any name, or is some other program.
 fn is_source(path: &Path, metadata: &Metadata, source: Option<&Path>) -> bool {
     let source = source.map(|it| if is_standard_stream(it) { metadata_of(io::stdin()) } else { fs::metadata(it) });

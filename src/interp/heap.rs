@@ -64,7 +64,11 @@ impl Heap {
     /// Makes room for `more` items in a vector whose size the program chooses, and which may thus be absurd.
     pub fn reserve<T>(&self, items: &mut Vec<T>, more: usize) -> Outcome<()> {
         let fits = items.len().saturating_add(more).saturating_mul(size_of::<T>()) <= self.limit;
-        if fits && fallibly(|| items.try_reserve(more)).is_ok() { Ok(()) } else { Err(Stop::OutOfMemory) }
+        if fits {
+            fallibly(|| items.try_reserve(more)).map_err(|_| Stop::MemoryRefused)
+        } else {
+            Err(Stop::OutOfMemory)
+        }
     }
 
     /// The pieces, one after the other.

@@ -75,8 +75,10 @@ pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host
         }
         Builtin::Join => {
             let (elements, separator) = (given.array(0)?, given.text(1)?);
-            let pieces: Option<Vec<_>> = elements.iter().map(|element| heap.text(element)).collect();
-            let pieces = pieces.ok_or_else(|| given.expected(0, "an array of strings and chars"))?;
+            let not_text =
+                |element| Arguments { values: element, ..given }.expected(0, "an array of strings and chars");
+            let pieces = elements.chunks(1).map(|element| heap.text(&element[0]).ok_or_else(|| not_text(element)));
+            let pieces: Vec<&[u8]> = pieces.collect::<Outcome<_>>()?;
             heap.string(join(heap, &pieces, separator)?)
         }
         Builtin::Chars => {

@@ -6,6 +6,7 @@ use crate::syntax::Span;
 pub enum Stop {
     Error { message: Vec<u8>, place: Option<Span> },
     OutOfMemory,
+    MemoryRefused,
     StackOverflow,
     Exit(u8),
 }

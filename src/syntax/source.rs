@@ -21,11 +21,6 @@ impl Source {
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }
-
-    /// Reads the text up to `offset`, so it suits a few places and not every place of a program.
-    pub fn position(&self, offset: u32) -> Position {
-        Position::START.after(&self.text[..offset as usize])
-    }
 }
 
 /// A stretch of the decoded source text, in bytes.

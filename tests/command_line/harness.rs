@@ -195,6 +195,15 @@ same_error.out "4\n"
 }
 
 #[test]
+fn the_junit_report_replaces_no_file_of_a_test() {
+    let folder = Folder::with(&[("prog", "1"), ("prog.out", "1\n")]);
+    for (name, content) in [("prog", "1"), ("prog.out", "1\n")] {
+        test(&folder, &["prog", "--junit", name]).code(1);
+        assert_eq!(folder.read(name), content);
+    }
+}
+
+#[test]
 fn the_junit_report_is_well_formed() {
     let folder = Folder::with(&[
         ("t/<a&\"b>.snek", r#""]]>\0""#),

@@ -56,6 +56,8 @@ fn misuse_exits_with_2_and_does_nothing() {
         "run",
         "run --fast x.snek",
         "run -O9 x.snek",
+        "check x.snek x.snek",
+        "explore -O0 x.snek",
         "run -y.snek",
         "build x.snek y.snek",
         "build x.snek -o",

@@ -62,6 +62,7 @@ fn a_failure_leaves_the_old_output_and_nothing_else() {
         assert_fails(attempt("", "good.snek -o sub"), "cannot write `sub`: it is a folder");
         assert_fails(attempt("", "good.snek -o loop"), "cannot write `loop`: too many levels");
         assert_fails(attempt("", "good.snek -o - > /dev/full"), "cannot write to standard output: no space left");
+        assert_fails(attempt("", "--help > /dev/full"), "cannot write to standard output: no space left");
         assert_eq!((folder.read("out"), folder.names()), ("old".into(), names.clone()));
     }
 }

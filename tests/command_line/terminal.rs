@@ -18,8 +18,8 @@ fn has_colour(text: &str) -> bool {
 
 #[test]
 fn colour_is_for_terminals_and_obeys_the_environment() {
-    let folder = Folder::with(&[("x.snek", "y"), ("x.out", "")]);
-    for arguments in [&["check", "x.snek"][..], &["run", "missing"], &["test", "."], &["--misuse"]] {
+    let folder = Folder::with(&[("x.snek", "y"), ("x.out", ""), ("fails", "fail(1)")]);
+    for arguments in [&["check", "x.snek"][..], &["run", "missing"], &["run", "fails"], &["test", "."], &["--misuse"]] {
         assert!(has_colour(&on_terminal(&folder, arguments, &[])), "{arguments:?}");
         assert!(!has_colour(&on_terminal(&folder, arguments, &[("NO_COLOR", "1")])), "{arguments:?}");
         assert!(!on_terminal(&folder, arguments, &[("TERM", "dumb")]).contains('\x1b'), "{arguments:?}");

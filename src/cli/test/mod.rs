@@ -60,6 +60,12 @@ pub struct Test {
 impl Test {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let mut programs = discover::programs(&self.paths)?;
+        if let Some(report) = &self.junit {
+            let files = |program: &PathBuf| {
+                ["in", "out", "err"].map(|end| program.with_extension(end)).into_iter().chain([program.clone()])
+            };
+            output::refuse_if_among(report, programs.iter().flat_map(files))?;
+        }
         let found = programs.len();
         if let Some(filter) = &self.filter {
             programs.retain(|program| program.to_string_lossy().contains(filter));
