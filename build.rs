@@ -89,7 +89,8 @@ panic = "abort"
     run(Command::new("cc").current_dir(out).args([
         "-r",
         "-nostdlib",
-        "-Wl,--strip-debug",
+        // What `main` does not reach goes, and with it a stand-in that would clash with the C library's own.
+        "-Wl,--strip-debug,--gc-sections,--entry=main",
         "runtime-project/full.o",
         "-o",
         "runtime.o",

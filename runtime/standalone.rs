@@ -6,7 +6,7 @@
 #[path = "mod.rs"]
 mod runtime;
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{CStr, c_char, c_int, c_void};
 
 #[global_allocator]
 static ALLOCATOR: runtime::allocator::EndsCleanly = runtime::allocator::EndsCleanly;
@@ -24,4 +24,12 @@ pub unsafe extern "C" fn main(count: c_int, words: *const *const c_char) -> c_in
     let arguments = (1..count as usize).map(|index| unsafe { CStr::from_ptr(*words.add(index)) }.to_bytes().to_vec());
     // SAFETY: the compiler wrote the image, into an executable segment.
     unsafe { runtime::machine::run_program(&raw const sunbeam_image, arguments.collect()) }.into()
+}
+
+/// Stands in for the unwinder's walk of the stack, and finds no frames. An executable has no symbols for the runtime,
+/// so a backtrace of a panic could name nothing, and this lets the optimiser drop the 0.2 MB of `std` that would try.
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Backtrace(_visit: *const c_void, _state: *mut c_void) -> c_int {
+    const END_OF_STACK: c_int = 5;
+    END_OF_STACK
 }

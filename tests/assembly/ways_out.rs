@@ -104,3 +104,13 @@ fn the_same_input_gives_the_same_bytes_by_nasm() {
         gives_the_same_bytes_anywhere(&["build", "--nasm"]);
     }
 }
+
+/// The size of a whole executable depends on the machine's C library, so this looks for the part that can go.
+#[test]
+fn the_runtime_carries_no_code_for_rust_backtraces() {
+    let folder = folder();
+    folder.sunbeam(&["runtime", "-o", "runtime.o"]).assert().success();
+    let object = std::fs::read(folder.path("runtime.o")).unwrap();
+    let has = |name: &str| memchr::memmem::find(&object, name.as_bytes()).is_some();
+    assert_eq!(["sunbeam_runtime", "gimli", "rustc_demangle"].map(has), [true, false, false]);
+}
