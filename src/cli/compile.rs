@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Failure, input, report};
 use crate::opt::Level;
 use crate::syntax::Source;
+use crate::syntax::tree::Checked;
 use crate::x64::assembly::Assembly;
 
 #[derive(clap::Args, Clone, Copy)]
@@ -23,7 +24,11 @@ impl Optimisation {
 /// Reads and compiles a program, and shows its errors.
 pub fn compile(path: &Path, optimisation: Optimisation) -> Result<(Source, Assembly), Failure> {
     let (source, tree) = input::load(path)?;
-    let assembly = crate::back_end(&source, tree, optimisation.level(), &mut |_, _| {});
-    let assembly = assembly.map_err(|error| report::errors(&source, &[error]))?;
+    let assembly = generate(&source, tree, optimisation.level())?;
     Ok((source, assembly))
+}
+
+/// Compiles a program that has been checked, and shows the error if it is too large.
+pub fn generate(source: &Source, tree: Checked, level: Level) -> Result<Assembly, Failure> {
+    crate::back_end(source, tree, level, &mut |_, _| {}).map_err(|error| report::errors(source, &[error]))
 }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{Failure, input, output, report};
+use super::compile::generate;
+use super::{Failure, input, output};
 use crate::explore;
 use crate::opt::Level;
 
@@ -19,10 +20,7 @@ pub struct Explore {
 impl Explore {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let (source, tree) = input::load(&self.file)?;
-        let compile = |level: Level| {
-            let assembly = crate::back_end(&source, tree.clone(), level, &mut |_, _| {});
-            assembly.map_err(|error| report::errors(&source, &[error]))
-        };
+        let compile = |level: Level| generate(&source, tree.clone(), level);
         let page = explore::page(&source, &compile(Level::Plain)?, &compile(Level::Optimised)?);
         let path = self.output.unwrap_or_else(|| self.file.with_extension("html"));
         output::write(&path, page.as_bytes(), output::Kind::Text, &self.file)?;

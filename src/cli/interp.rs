@@ -52,7 +52,7 @@ fn report(stop: Stop, source: &Source, program: &Checked, limits: Limits) -> Res
         Stop::MemoryRefused => runtime::allocator::refused(),
         Stop::Error { message, place } => {
             let trace = place.map_or(String::new(), |span| {
-                let name = source.shown_name().to_string();
+                let name = source.shown_name();
                 let listing = Listing { file_name: name.as_bytes(), source: source.text.as_bytes() };
                 listing.excerpt(span.start, span.end) + if is_eager(program, span) { BOTH_SIDES } else { "" }
             });

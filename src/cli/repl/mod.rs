@@ -18,6 +18,7 @@ use entry::{Entry, Kind};
 use session::{Ended, Session};
 use terminal::{Line, Terminal};
 
+const COMMANDS: &str = "the commands are :asm, :help and :quit";
 const HELP: &str = "\
 An expression prints its value. A `let` or a `def` with no `in` lasts for the rest of the session.
 An entry that is not finished goes on over further lines.
@@ -120,7 +121,7 @@ impl Dialogue {
                 ),
             )),
             "help" | "quit" | "exit" if word == line && !self.session.names().iter().any(|name| name == word) => {
-                Some(Failure::with_hint(format!("`{word}` is not a command"), "the commands are :asm, :help and :quit"))
+                Some(Failure::with_hint(format!("`{word}` is not a command"), COMMANDS))
             }
             _ => None,
         }
@@ -139,7 +140,7 @@ impl Dialogue {
             (":asm", subject) => self.session.assembly_of(subject, line),
             (":help" | ":h" | ":?", _) => Ok(HELP.to_owned()),
             (":quit" | ":q", _) => return Err(Ended(ExitCode::SUCCESS)),
-            _ => Err(Failure::with_hint("there is no such command", "the commands are :asm, :help and :quit")),
+            _ => Err(Failure::with_hint("there is no such command", COMMANDS)),
         };
         if let Err(failure) = answer.and_then(|text| output::print(text.as_bytes())) {
             failure.report();

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::entry::{Entry, Kind};
 use super::program::{Program, Transcript};
 use super::terminal::Line;
+use crate::cli::compile::generate;
 use crate::cli::{Failure, report};
 use crate::link::memory::Loaded;
 use crate::opt::Level;
@@ -93,8 +94,7 @@ impl Session {
     }
 
     fn compile(&self, Program { source, tree, .. }: &Program) -> Result<Assembly, Failure> {
-        let assembly = crate::back_end(source, tree.clone(), self.level, &mut |_, _| {});
-        assembly.map_err(|error| report::errors(source, &[error]))
+        generate(source, tree.clone(), self.level)
     }
 
     pub fn assembly_of_last(&self) -> Result<String, Failure> {
