@@ -4,8 +4,8 @@ use super::Inference;
 use super::cells::{CellId, EXACT_GROWTHS, widen};
 use crate::ids::Table;
 use crate::ir::{
-    Arithmetic, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range,
-    Sites, Test, Var,
+    BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
+    Var,
 };
 use crate::opt::analysis::evaluate::evaluate;
 use crate::opt::analysis::path::Path;
@@ -103,16 +103,20 @@ impl<'program> Walk<'program> {
         if matches!(inst.op, Op::Require(..) | Op::RequireStorable) {
             return true;
         }
-        let operands = self.path.facts_of(&inst.operands);
         let fact = match inst.op {
-            Op::Load => self.load(operands[0], operands[1].range, whole),
-            Op::Global(global) => self.read(whole.cells.global(global), whole),
-            Op::Call(callee) => self.call(callee, &operands, whole),
-            Op::NewArray | Op::Unpack(_) | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
-                self.heap(inst, &operands, whole)
+            Op::Load => {
+                let operands = self.path.facts_of(&inst.operands);
+                self.load(operands[0], operands[1].range, whole)
             }
-            Op::Arithmetic(Arithmetic::Multiply, _) => self.path.evaluate(inst),
-            op => evaluate(op, &operands),
+            Op::Global(global) => self.read(whole.cells.global(global), whole),
+            Op::Call(callee) => {
+                let arguments = self.path.facts_of(&inst.operands);
+                self.call(callee, &arguments, whole)
+            }
+            Op::NewArray | Op::Unpack(_) | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
+                self.heap(inst, whole)
+            }
+            _ => self.path.evaluate(inst),
         };
         inst.result.is_none_or(|result| {
             self.path.facts[result] = fact;
@@ -121,7 +125,8 @@ impl<'program> Walk<'program> {
     }
 
     /// Notes what an instruction puts into the heap or a global, and gives its result, with its site if it is an array.
-    fn heap(&mut self, inst: &Inst, operands: &[Fact], whole: &mut Inference<'program>) -> Fact {
+    fn heap(&mut self, inst: &Inst, whole: &mut Inference<'program>) -> Fact {
+        let operands = &self.path.facts_of(&inst.operands)[..];
         let mut fact = evaluate(inst.op, operands);
         if let Some(array) = inst.result.filter(|_| fact.tags.overlaps(Tags::ARRAY)) {
             let site = self.notes[array].site.get_or_insert_with(|| {
