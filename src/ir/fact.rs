@@ -154,6 +154,12 @@ impl Fact {
 }
 
 impl Test {
+    /// Whether the test is sure to hold, or sure not to.
+    #[inline]
+    pub fn decide(self, a: Fact, b: Fact) -> Option<bool> {
+        if self.negated().assume(a, b).is_none() { Some(true) } else { self.assume(a, b).is_none().then_some(false) }
+    }
+
     /// What is known of the operands once the test has held, or None if it cannot.
     #[inline]
     pub fn assume(self, a: Fact, b: Fact) -> Option<(Fact, Fact)> {

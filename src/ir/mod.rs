@@ -164,6 +164,17 @@ impl Block {
         Block { parameters: SmallVec::new(), body: Vec::new(), exit: Exit::new(ExitKind::Unreachable, &[], origin) }
     }
 
+    /// A block that does nothing but jump.
+    pub fn jump(target: BlockId, arguments: &[Operand], origin: Origin) -> Block {
+        Block { exit: Exit::new(ExitKind::Jump(target), arguments, origin), ..Block::new(origin) }
+    }
+
+    /// What `operand` is in this block when `jump` leads there: the argument if it is a parameter, and otherwise itself.
+    pub fn operand_after(&self, jump: &Exit, operand: Operand) -> Operand {
+        let position = self.parameters.iter().position(|&parameter| operand == parameter.into());
+        position.map_or(operand, |position| jump.operands[position])
+    }
+
     /// Moves the block out, and leaves an empty one.
     pub fn take(&mut self) -> Block {
         std::mem::replace(self, Block::new(self.exit.origin))

@@ -4,7 +4,7 @@
 //! loops, all that depends on the row alone can leave the inner one.
 
 use crate::ids::Table;
-use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Inst, Loop, Operand, Operands, Program, Var};
+use crate::ir::{Block, BlockId, ExitKind, Function, Inst, Loop, Operand, Operands, Program, Var};
 
 /// Each round finds one more level.
 const ROUNDS: usize = 2;
@@ -53,11 +53,10 @@ fn outer_latches(function: &Function, found: &Loop, definitions: &Table<Var, Opt
 
 fn split(function: &mut Function, found: &Loop, outer_latches: &[BlockId]) {
     let origin = function.blocks[found.preheader].exit.origin;
-    let mut outer = Block { parameters: function.blocks[found.header].parameters.clone(), ..Block::new(origin) };
-    outer.parameters.iter_mut().for_each(|parameter| *parameter = function.copy_var(*parameter));
-    let arguments: Operands = outer.parameters.iter().map(|&parameter| parameter.into()).collect();
-    outer.exit = Exit::new(ExitKind::Jump(found.header), &arguments, origin);
-    let outer = function.blocks.push(outer);
+    let mut parameters = function.blocks[found.header].parameters.clone();
+    parameters.iter_mut().for_each(|parameter| *parameter = function.copy_var(*parameter));
+    let arguments: Operands = parameters.iter().map(|&parameter| parameter.into()).collect();
+    let outer = function.blocks.push(Block { parameters, ..Block::jump(found.header, &arguments, origin) });
     for &from in outer_latches.iter().chain([&found.preheader]) {
         function.blocks[from].exit.kind = ExitKind::Jump(outer);
     }

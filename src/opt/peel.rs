@@ -7,7 +7,7 @@ use super::analysis::effects::{Effects, Memory};
 use super::duplicate::{Duplicator, MOST_BLOCKS};
 use super::{reuse, simplify};
 use crate::ids::{Id, Table};
-use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Loop, Op, Operand, Operands, Program, Var};
+use crate::ir::{Block, BlockId, ExitKind, Function, Loop, Op, Operand, Operands, Program, Var};
 
 /// In instructions and blocks.
 const LARGEST_LOOP: usize = 80;
@@ -65,14 +65,10 @@ fn peel(function: &mut Function, found: &Loop, duplicator: &mut Duplicator) {
 
     // The first turn may have several ways round, and a loop has one way in.
     let origin = function.blocks[found.preheader].exit.origin;
-    let jump = |target: BlockId, arguments: &[Operand]| Block {
-        exit: Exit::new(ExitKind::Jump(target), arguments, origin),
-        ..Block::new(origin)
-    };
     let parameters = function.blocks[found.header].parameters.clone();
     let parameters: smallvec::SmallVec<[Var; 4]> = parameters.into_iter().map(|var| function.copy_var(var)).collect();
     let arguments: Operands = parameters.iter().map(|&var| var.into()).collect();
-    let preheader = function.blocks.push(Block { parameters, ..jump(found.header, &arguments) });
+    let preheader = function.blocks.push(Block { parameters, ..Block::jump(found.header, &arguments, origin) });
 
     for block in found.blocks() {
         let inside = |successor: BlockId| if successor == found.header { preheader } else { copy_of(successor) };
@@ -82,7 +78,7 @@ fn peel(function: &mut Function, found: &Loop, duplicator: &mut Duplicator) {
             for from in [block, copy_of(block)] {
                 let between = BlockId::new(function.blocks.len());
                 function.blocks[from].exit.map_successors(|to| if to == way_out { between } else { to });
-                function.blocks.push(jump(way_out, &[]));
+                function.blocks.push(Block::jump(way_out, &[], origin));
             }
         }
     }

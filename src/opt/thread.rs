@@ -2,11 +2,10 @@
 //!
 //! Inlining leaves many such joins. A search returns `false` or what it found, and its caller at once asks which.
 
-use super::analysis::evaluate::decide;
 use super::analysis::path::Path;
 use super::duplicate::{Duplicator, MOST_BLOCKS};
 use super::{conditions, simplify};
-use crate::ir::{Block, BlockId, Exit, ExitKind, Function, Literals, Operand, Program};
+use crate::ir::{Block, BlockId, ExitKind, Function, Literals, Program};
 
 /// The join's instructions are copied for each way that skips its branch.
 const LONGEST_JOIN: usize = 6;
@@ -59,13 +58,9 @@ fn find_shortcuts(function: &Function, literals: &Literals) -> Vec<Shortcut> {
             && let ExitKind::Branch { test, then, otherwise } = blocks[join].exit.kind
             && is_short_join(join)
         {
-            let [a, b] = [0, 1].map(|side| {
-                let operand = blocks[join].exit.operands[side];
-                let position =
-                    blocks[join].parameters.iter().position(|&parameter| operand == Operand::from(parameter));
-                path.fact(position.map_or(operand, |position| block.exit.operands[position]))
-            });
-            shortcuts.extend(decide(test, a, b).map(|holds| Shortcut {
+            let tested = [0, 1].map(|side| blocks[join].operand_after(&block.exit, blocks[join].exit.operands[side]));
+            let [a, b] = tested.map(|operand| path.fact(operand));
+            shortcuts.extend(test.decide(a, b).map(|holds| Shortcut {
                 from,
                 join,
                 outcome: if holds { then } else { otherwise },
@@ -79,12 +74,12 @@ fn take_shortcuts(function: &mut Function, shortcuts: &[Shortcut]) {
     let mut duplicator = Duplicator::new(function);
     for &Shortcut { from, join, outcome } in shortcuts {
         let origin = function.blocks[join].exit.origin;
-        let onward = Exit::new(ExitKind::Jump(outcome), &[], origin);
+        let onward = Block::jump(outcome, &[], origin);
         let copy = duplicator.copy(function, join);
-        function.blocks[copy].exit = onward.clone();
+        function.blocks[copy].exit = onward.exit.clone();
         function.blocks[from].exit.kind = ExitKind::Jump(copy);
         // The outcome is a join now, and a branch may not lead straight to one.
-        let between = function.blocks.push(Block { exit: onward, ..Block::new(origin) });
+        let between = function.blocks.push(onward);
         function.blocks[join].exit.map_successors(|successor| if successor == outcome { between } else { successor });
     }
     duplicator.finish(function);

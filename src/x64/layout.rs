@@ -5,7 +5,7 @@ use super::assembly::{FunctionCode, LabelName, Labels, Line, Note};
 use super::instr::{Arg, Instr, Label, Mem};
 use super::reg::RSP;
 use crate::ids::Table;
-use crate::ir::{Block, BlockId, ENTRY, ExitKind, Fact, Function, Operand, Origin};
+use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Origin};
 use crate::runtime::value::WORD;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
@@ -192,22 +192,16 @@ impl Layout<'_> {
     /// The way that a loop's test is sure to go on entry, if it compares constants then and the turns have their own copy.
     fn first_way(&self, header: BlockId) -> Option<BlockId> {
         let (function, found) = (self.function, self.function.cfg.loop_at(header)?);
-        let Block { parameters, exit, .. } = &function.blocks[header];
-        let ExitKind::Branch { test, then, otherwise } = exit.kind else { return None };
+        let (block, way_in) = (&function.blocks[header], &function.blocks[found.preheader].exit);
+        let ExitKind::Branch { test, then, otherwise } = block.exit.kind else { return None };
         // A latch that is left out has no room for a copy.
         let is_copied = function.cfg.latches(found).iter().all(|&latch| self.destinations[latch] == latch);
         if !is_copied || self.blocks[header].hot.len() > 1 || self.start_of_turn(header) == header {
             return None;
         }
-        let on_entry = |operand: Operand| {
-            let position = parameters.iter().position(|&parameter| operand == parameter.into());
-            let start = position.map_or(operand, |position| function.blocks[found.preheader].exit.operands[position]);
-            start.constant().map(Fact::of_constant)
-        };
-        let (a, b) = (on_entry(exit.operands[0])?, on_entry(exit.operands[1])?);
-        [(test, otherwise), (test.negated(), then)]
-            .into_iter()
-            .find_map(|(test, way)| test.assume(a, b).is_none().then_some(way))
+        let on_entry =
+            |side: usize| block.operand_after(way_in, block.exit.operands[side]).constant().map(Fact::of_constant);
+        test.decide(on_entry(0)?, on_entry(1)?).map(|holds| if holds { then } else { otherwise })
     }
 
     fn set_frame(&mut self, wanted: bool) {

@@ -1,6 +1,6 @@
 //! What an operation gives, from what is known of its operands.
 
-use crate::ir::{Arithmetic, Fact, Op, Range, Sites, Test};
+use crate::ir::{Arithmetic, Fact, Op, Range, Sites};
 use crate::runtime::library::Returns;
 use crate::runtime::tags::Tags;
 use crate::runtime::value::{MAX_NUMBER, MIN_NUMBER};
@@ -37,12 +37,6 @@ pub fn evaluate(op: Op, operands: &[Fact]) -> Fact {
         (Op::Library(builtin), _) => library(builtin.signature().returns, operands),
         _ => Fact::ANY,
     }
-}
-
-/// Whether a test is sure to hold, or sure not to.
-#[inline]
-pub fn decide(test: Test, a: Fact, b: Fact) -> Option<bool> {
-    if test.negated().assume(a, b).is_none() { Some(true) } else { test.assume(a, b).is_none().then_some(false) }
 }
 
 /// The results that fit, and whether all do.

@@ -10,7 +10,6 @@ mod rules;
 
 use relations::Relations;
 
-use super::analysis::evaluate::decide;
 use super::analysis::path::Path;
 use crate::ids::Table;
 use crate::ir::{
@@ -184,7 +183,7 @@ impl Simplifier<'_> {
     }
 
     fn decide(&mut self, test: Test, a: Operand, b: Operand) -> Option<bool> {
-        let by_facts = decide(test, self.path.fact(a), self.path.fact(b));
+        let by_facts = test.decide(self.path.fact(a), self.path.fact(b));
         by_facts.or_else(|| self.relations.as_ref()?.decide(&mut self.path, test, a, b))
     }
 
