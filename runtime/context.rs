@@ -9,6 +9,7 @@
 
 use std::mem::offset_of;
 
+pub use super::heap::NURSERY_SPAN;
 use super::operands::Operands;
 use super::service::Service;
 use super::value::{Value, WORD};

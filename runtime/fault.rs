@@ -23,6 +23,16 @@ pub enum Fault {
     NotChar,
     NoLength,
     EmptyOrd,
+    WhileCondition,
+    /// An end or the step of a count is not a number.
+    CountNotNumber,
+    /// It has no operands.
+    ZeroStep,
+    NotIterable,
+    /// The operands are the value and the pattern's length.
+    Pattern,
+    NegativeShift,
+    AbsOverflow,
     /// This argument of a library function is not what the table asks for.
     Argument(Builtin, u8),
 }
@@ -33,16 +43,17 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+    ShiftLeft,
 }
 
 impl Operator {
-    pub fn sign(self) -> char {
-        ['+', '-', '*', '/'][self as usize]
+    pub fn sign(self) -> &'static str {
+        ["+", "-", "*", "/", "<<"][self as usize]
     }
 }
 
 impl Fault {
-    const PLAIN: [Fault; 17] = [
+    const PLAIN: [Fault; 25] = [
         Fault::Arithmetic,
         Fault::Plus,
         Fault::Comparison,
@@ -60,6 +71,14 @@ impl Fault {
         Fault::NotChar,
         Fault::NoLength,
         Fault::EmptyOrd,
+        Fault::Overflow(Operator::ShiftLeft),
+        Fault::WhileCondition,
+        Fault::CountNotNumber,
+        Fault::ZeroStep,
+        Fault::NotIterable,
+        Fault::Pattern,
+        Fault::NegativeShift,
+        Fault::AbsOverflow,
     ];
 
     /// The number that stands for this fault in an image.
@@ -84,7 +103,13 @@ impl Fault {
             Fault::Comparison => "comparison expected a number",
             Fault::Logic => "logic expected a boolean",
             Fault::Condition => "if expected a boolean",
-            Fault::Overflow(_) => "overflow",
+            Fault::Overflow(_) | Fault::AbsOverflow => "overflow",
+            Fault::WhileCondition => "while expected a boolean",
+            Fault::CountNotNumber => "for expected a number",
+            Fault::ZeroStep => "for expected a step other than 0",
+            Fault::NotIterable => "for expected a string, an array or a table",
+            Fault::Pattern => "pattern expected an array",
+            Fault::NegativeShift => "shift expected a non-negative number",
             Fault::DivisionByZero => "division by zero",
             Fault::NotContainer => "indexed into non-string/non-array",
             Fault::IndexNotNumber => "index not a number",
@@ -125,6 +150,9 @@ impl Fault {
                 };
                 format!("{phrase}: the index is {}, but {} has length {length}", shown(0), shown(1))
             }
+            Fault::ZeroStep => phrase,
+            Fault::Pattern => format!("{phrase} of length {}: got {}", shown(1), shown(0)),
+            Fault::AbsOverflow => format!("{phrase}: abs({}) does not fit in 63 bits", shown(0)),
             Fault::DecreasingRange => format!("{phrase}: the start {} is above the end {}", shown(0), shown(1)),
             Fault::EmptyOrd | Fault::Argument(..) => format!("{phrase}, but got {}", shown(0)),
             _ => format!("{phrase}: got {}", shown(0)),

@@ -30,10 +30,15 @@ record! {
         /// How many words the program uses before the context, its globals included.
         program_words,
         largest_frame,
+        /// 1 unless the program ends in `;` or `end`.
+        prints_value,
+        /// 1 if an element may be a string with room. Whoever copies elements must then share them.
+        elements_own_strings,
         sites,
         origins,
         root_ranges,
-        file_name,
+        files,
+        file_names,
         source,
         source_end,
         end,
@@ -83,6 +88,17 @@ record! {
     }
 }
 
+record! {
+    /// One file of the program. The table is in order of `start`.
+    File {
+        /// Where its text starts in the source.
+        start,
+        /// Where its name is in `file_names`.
+        name_start,
+        name_end,
+    }
+}
+
 /// The tables of a mapped image.
 #[derive(Clone, Copy, Default)]
 pub struct Image {
@@ -115,8 +131,8 @@ impl Image {
                 header,
                 sites: table(start, header.sites, header.origins),
                 origins: table(start, header.origins, header.root_ranges),
-                root_ranges: table(start, header.root_ranges, header.file_name),
-                file_name: table(start, header.file_name, header.source),
+                root_ranges: table(start, header.root_ranges, header.files),
+                file_name: table(start, header.file_names, header.source),
                 source: table(start, header.source, header.source_end),
             }
         }

@@ -2,10 +2,13 @@
 
 use std::ptr::{self, NonNull};
 
+pub use super::allocator;
 use super::context::{Context, OPERAND_COUNT};
 use super::display::{Sink, Style, display};
-use super::fault::{Outcome, Stop};
+use super::fault::Outcome;
+pub use super::fault::Stop;
 use super::frames::Frames;
+use super::gate;
 use super::heap::Heap;
 use super::image::Image;
 use super::input::Input;
@@ -14,10 +17,10 @@ use super::limits::{Limits, Size};
 use super::mapping::Mapping;
 use super::operands::Operands;
 use super::output::Output;
+pub use super::report;
 use super::service::Service;
 use super::signals::Handlers;
 use super::value::{Value, WORD};
-use super::{gate, report};
 
 /// What `r15` points at.
 #[repr(C)]

@@ -29,4 +29,12 @@ mod signals;
 pub mod tags;
 pub mod value;
 
-pub use heap::NURSERY_SPAN;
+mod spelling;
+
+pub mod abi {
+    pub use super::{context, fault, image, library, packed, service, tags, value};
+    pub mod spelling {
+        pub use super::super::spelling::{constant, string};
+    }
+}
+pub mod os;

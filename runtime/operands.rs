@@ -77,7 +77,7 @@ impl Operands {
     pub fn length(&self, operand: Operand) -> usize {
         let value = self.value(operand);
         // SAFETY: an operand is live. What is no container is a char.
-        if value.is_container() { unsafe { value.length() } } else { 1 }
+        if value.is_on_heap() { unsafe { value.length() } } else { 1 }
     }
 
     #[inline]

@@ -1,11 +1,12 @@
 //! Buffered standard output.
 
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 
 use super::display::Sink;
 use super::fault::{Outcome, Stop};
 use super::library::copy_chars;
 use super::mapping::Mapping;
+pub use super::os::transfer::{transfer, write_all};
 
 const CAPACITY: usize = 64 << 10;
 
@@ -69,34 +70,4 @@ fn write_output(bytes: &[u8]) -> Outcome<()> {
         ErrorKind::Interrupted => Box::new(Stop::Interrupted),
         _ => Stop::error(format!("cannot write to standard output: {error}")),
     })
-}
-
-/// Writes without the buffer of `std`, which also hides a closed descriptor.
-pub fn write_all(descriptor: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        // SAFETY: the pointer and the length are those of a slice.
-        let written = transfer(descriptor, libc::POLLOUT, || unsafe {
-            libc::write(descriptor, bytes.as_ptr().cast(), bytes.len())
-        })?;
-        bytes = &bytes[written..];
-    }
-    Ok(())
-}
-
-/// Repeats a read or a write until it moves some bytes. Another process may have made the descriptor non-blocking.
-pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() -> isize) -> io::Result<usize> {
-    loop {
-        if let Ok(count) = usize::try_from(attempt()) {
-            return Ok(count);
-        }
-        let error = io::Error::last_os_error();
-        match error.kind() {
-            ErrorKind::Interrupted if !super::signals::interrupted() => {}
-            ErrorKind::WouldBlock => {
-                // SAFETY: the list holds one descriptor, as the count says.
-                unsafe { libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, -1) };
-            }
-            _ => return Err(error),
-        }
-    }
 }

@@ -27,7 +27,7 @@ pub enum Service {
     Plus,
     /// As `Plus`, where `a` is dead.
     PlusInPlace,
-    /// `(count, text…)`: the texts as one string.
+    /// `(count, value…)`: one string of what `to_string` gives for each.
     Concat,
     /// As `Concat`, where the first text is dead.
     ConcatInPlace,
@@ -39,11 +39,43 @@ pub enum Service {
     Recall,
     /// `(index, value)`: keeps a value for later programs.
     Keep,
+    /// `(pairs)`: a fresh table, of the keys and values that take turns in an array, or of none if that is 0.
+    NewTable,
+    /// `(container, key)`: `container[key]` on any two values, with all its checks.
+    Get,
+    /// `(container, key, value)`: `container[key] := value` likewise.
+    Put,
+    /// A step of `for` on a string, an array or a table.
+    Walk(Walk),
+    /// `(string)`: a long string's room is put out of use. If it is so already, the string is shared.
+    Lend,
+    /// `(string)`: undoes `Lend`, unless the long string has been shared since.
+    Reclaim,
+    /// `(string, container, key)`: shares a long string, unless it is `container[key]`. The last two may be anything.
+    ShareUnlessAt,
     Library(Builtin),
 }
 
+/// A *position* in a table is that of an entry, which may have been removed. In a string or an array it is an index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Walk {
+    /// `(container)`: a number that changes whenever a table gains or loses a key, and 0 for the others.
+    Stamp,
+    /// `(container, position, stamp)`: the first position from this one on that is in use, or else the end. It fails if
+    /// the stamp is out of date.
+    Seek,
+    /// `(container)`: the position after the last.
+    End,
+    /// `(container, position)`: a copy of the key there, or the index.
+    Key,
+    /// `(container, position)`: the element there.
+    Element,
+    /// `(container, position)`: what a `for` with one pattern gives: a table's `Key`, and the others' `Element`.
+    Item,
+}
+
 impl Service {
-    const PLAIN: [Service; 14] = [
+    const PLAIN: [Service; 26] = [
         Service::Fail,
         Service::Collect,
         Service::Remember,
@@ -58,13 +90,25 @@ impl Service {
         Service::Unpack,
         Service::Recall,
         Service::Keep,
+        Service::NewTable,
+        Service::Get,
+        Service::Put,
+        Service::Walk(Walk::Stamp),
+        Service::Walk(Walk::Seek),
+        Service::Walk(Walk::End),
+        Service::Walk(Walk::Key),
+        Service::Walk(Walk::Element),
+        Service::Walk(Walk::Item),
+        Service::Lend,
+        Service::Reclaim,
+        Service::ShareUnlessAt,
     ];
     pub const COUNT: usize = Service::PLAIN.len() + Builtin::ALL.len();
 
-    /// Saving registers would cost more than many a library function does. These two have an inline common case.
+    /// Saving registers would cost more than many a library function does. These have an inline common case.
     pub const fn keeps_registers(self) -> bool {
         match self {
-            Service::Library(builtin) => matches!(builtin, Builtin::Equal | Builtin::StartsWith),
+            Service::Library(builtin) => matches!(builtin, Builtin::Equal | Builtin::StartsWith | Builtin::Push),
             _ => true,
         }
     }
@@ -120,6 +164,7 @@ impl Service {
                 Ok(value)
             }),
             Service::Library(builtin) => builtin.entry(),
+            _ => 0,
         }
     }
 }

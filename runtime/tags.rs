@@ -15,10 +15,22 @@ impl Tags {
     pub const CHAR: Tags = Tags(8);
     pub const TRUE: Tags = Tags(16);
     pub const FALSE: Tags = Tags(32);
+    pub const TABLE: Tags = Tags(64);
     pub const BOOLEAN: Tags = Tags::TRUE.or(Tags::FALSE);
     pub const TEXT: Tags = Tags::STRING.or(Tags::CHAR);
-    pub const CONTAINER: Tags = Tags::STRING.or(Tags::ARRAY);
-    pub const ANY: Tags = Tags::NUMBER.or(Tags::CONTAINER).or(Tags::CHAR).or(Tags::BOOLEAN);
+    /// What has positions that count from 0.
+    pub const SEQUENCE: Tags = Tags::STRING.or(Tags::ARRAY);
+    /// What `c[i]`, `length` and `for` take.
+    pub const INDEXABLE: Tags = Tags::SEQUENCE.or(Tags::TABLE);
+    /// What holds other values.
+    pub const COLLECTION: Tags = Tags::ARRAY.or(Tags::TABLE);
+    pub const ANY: Tags = Tags::NUMBER.or(Tags::INDEXABLE).or(Tags::CHAR).or(Tags::BOOLEAN);
+    /// What is all in its word. The next two are the rest, so a new kind belongs to both until it is listed here.
+    const IMMEDIATE: Tags = Tags::NUMBER.or(Tags::CHAR).or(Tags::BOOLEAN);
+    /// What needs a root in a frame, and a barrier when it is stored.
+    pub const ON_HEAP: Tags = Tags(Tags::ANY.0 & !Tags::IMMEDIATE.0);
+    /// What `==` tells from a copy of itself.
+    pub const WITH_IDENTITY: Tags = Tags::ON_HEAP;
 
     pub const fn or(self, other: Tags) -> Tags {
         Tags(self.0 | other.0)
@@ -62,11 +74,12 @@ impl Sub for Tags {
 /// Prints as `number|false`.
 impl fmt::Debug for Tags {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const NAMES: [(Tags, &str); 8] = [
+        const NAMES: [(Tags, &str); 9] = [
             (Tags::ANY, "any"),
             (Tags::NUMBER, "number"),
             (Tags::ARRAY, "array"),
             (Tags::STRING, "string"),
+            (Tags::TABLE, "table"),
             (Tags::CHAR, "char"),
             (Tags::BOOLEAN, "boolean"),
             (Tags::TRUE, "true"),

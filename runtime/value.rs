@@ -20,9 +20,19 @@ pub const ARRAY_TAG: u64 = 0b001;
 pub const STRING_TAG: u64 = 0b011;
 pub const CHAR_TAG: u64 = 0b101;
 pub const BOOLEAN_TAG: u64 = 0b111;
+/// A table shares the booleans' tag. They have bit 62 set, which no address has.
+pub const TABLE_TAG: u64 = 0b111;
+/// From a tagged pointer to a table, to how many keys it has, as a tagged number.
+pub const TABLE_COUNT: i32 = WORD as i32 - TABLE_TAG as i32;
+/// Set in the first word of an array that has outgrown itself. The other bits are then its *storage*: an array of its
+/// present elements, which nothing else owns.
+pub const MOVED_BIT: u8 = 62;
+/// Set in the length of a storage. The word before that is its room, with this bit set too, so the two compare as they
+/// are. Tagging a length shifts the bit out.
+pub const STORAGE_BIT: u8 = 63;
 pub const CHAR_SHIFT: u32 = 3;
 /// The tag bits in which an array and a string agree.
-pub const CONTAINER_MASK: u64 = 0b101;
+pub const SEQUENCE_MASK: u64 = 0b101;
 
 pub const MIN_NUMBER: i64 = i64::MIN >> 1;
 pub const MAX_NUMBER: i64 = i64::MAX >> 1;
@@ -79,6 +89,11 @@ impl Value {
         (self.0 & TAG_MASK == CHAR_TAG).then_some((self.0 >> CHAR_SHIFT) as u8)
     }
 
+    /// A char as a text of one.
+    pub fn char_as_text(self) -> Option<&'static [u8]> {
+        View::Char(self.as_char()?).text()
+    }
+
     pub fn is_array(self) -> bool {
         self.0 & TAG_MASK == ARRAY_TAG
     }
@@ -87,8 +102,8 @@ impl Value {
         self.0 & TAG_MASK == STRING_TAG
     }
 
-    pub fn is_container(self) -> bool {
-        self.0 & CONTAINER_MASK == ARRAY_TAG
+    pub fn is_on_heap(self) -> bool {
+        self.0 & SEQUENCE_MASK == ARRAY_TAG
     }
 
     pub fn tags(self) -> Tags {
@@ -144,7 +159,7 @@ impl<'heap> View<'heap> {
     /// The view of a value that is not on the heap.
     pub fn of_constant(value: Value) -> Option<View<'heap>> {
         // SAFETY: only the view of a container reads memory.
-        (!value.is_container()).then(|| unsafe { value.view() })
+        (!value.is_on_heap()).then(|| unsafe { value.view() })
     }
 
     /// The chars of a string, or a char by itself.

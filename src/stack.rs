@@ -2,7 +2,7 @@
 
 use std::panic;
 
-use crate::runtime::allocator;
+use crate::runtime::machine::allocator;
 
 /// Runs one level of a recursion that is `depth` levels deep, on a further stack segment if this one is nearly full.
 ///

@@ -73,7 +73,7 @@ fn mark(heap: &mut Heap, roots: &mut Roots<'_>) -> Marks {
     let mut pending: Vec<Value> = Vec::new();
     let mut reach = |value: Value, pending: &mut Vec<Value>| {
         // What is neither old nor large is a literal in the image.
-        let newly_marked = value.is_container()
+        let newly_marked = value.is_on_heap()
             && match marks.word_of(value) {
                 Some(word) => marks.mark(value, word),
                 None => heap.large.mark(value),
@@ -122,7 +122,7 @@ impl Marks {
     /// Makes `slot` hold what its value will be when the old space has slid together at `new_start`.
     #[inline]
     fn relocate(&self, slot: &mut Value, new_start: usize) {
-        if let Some(word) = self.word_of(*slot).filter(|_| slot.is_container()) {
+        if let Some(word) = self.word_of(*slot).filter(|_| slot.is_on_heap()) {
             let group = &self.groups[word / 64];
             let new_word = group.live_before + (group.live & ((1 << (word % 64)) - 1)).count_ones() as usize;
             *slot = Value((new_start + new_word * WORD) as u64 | slot.0 & TAG_MASK);

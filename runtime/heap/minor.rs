@@ -59,7 +59,7 @@ impl Copier {
     #[inline(always)]
     fn promote(&mut self, slot: &mut Value) -> Option<Value> {
         let object = *slot;
-        if (object.0 as usize).wrapping_sub(self.nursery) >= NURSERY_SPAN || !object.is_container() {
+        if (object.0 as usize).wrapping_sub(self.nursery) >= NURSERY_SPAN || !object.is_on_heap() {
             return None;
         }
         // SAFETY: a young value that the program can reach is a whole object, or has been forwarded. The old space has

@@ -31,7 +31,7 @@ pub fn verify(heap: &Heap, roots: &mut Roots<'_>) -> usize {
             BOOLEAN_TAG => assert!([Value::TRUE, Value::FALSE].contains(&value), "heap check: a malformed boolean"),
             _ => {}
         }
-        if !value.is_container() || objects.contains_key(&value) {
+        if !value.is_on_heap() || objects.contains_key(&value) {
             continue;
         }
         let address = value.length_word() as usize;
@@ -50,7 +50,7 @@ pub fn verify(heap: &Heap, roots: &mut Roots<'_>) -> usize {
                 continue;
             }
             for element in elements(value) {
-                let crosses = element.is_container() && heap.is_young(element.0 as usize) && !heap.is_young(address);
+                let crosses = element.is_on_heap() && heap.is_young(element.0 as usize) && !heap.is_young(address);
                 assert!(
                     !crosses || remembered.contains(&&raw mut *element),
                     "heap check: an old slot is not remembered"

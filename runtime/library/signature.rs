@@ -17,8 +17,20 @@ pub struct Signature {
 pub enum Accepts {
     Any,
     Text,
-    Container,
+    Char,
+    /// A string or an array.
+    Sequence,
+    /// A string, an array or a table.
+    Indexable,
+    /// An array or a table.
+    Collection,
     Array,
+    Table,
+    /// What can be searched: a text or an array.
+    Haystack,
+    /// A text if the first argument is one, and otherwise anything.
+    Needle,
+    Number,
     /// A count or a position: a number from 0 up.
     Count,
     /// A number from 0 to 255.
@@ -28,11 +40,16 @@ pub enum Accepts {
 impl Accepts {
     pub fn tags(self) -> Tags {
         match self {
-            Accepts::Any => Tags::ANY,
+            Accepts::Any | Accepts::Needle => Tags::ANY,
+            Accepts::Char => Tags::CHAR,
+            Accepts::Indexable => Tags::INDEXABLE,
+            Accepts::Collection => Tags::COLLECTION,
+            Accepts::Table => Tags::TABLE,
+            Accepts::Haystack => Tags::TEXT.or(Tags::ARRAY),
             Accepts::Text => Tags::TEXT,
-            Accepts::Container => Tags::CONTAINER,
+            Accepts::Sequence => Tags::SEQUENCE,
             Accepts::Array => Tags::ARRAY,
-            Accepts::Count | Accepts::Byte => Tags::NUMBER,
+            Accepts::Number | Accepts::Count | Accepts::Byte => Tags::NUMBER,
         }
     }
 
@@ -40,8 +57,14 @@ impl Accepts {
     pub fn description(self) -> &'static str {
         match self {
             Accepts::Any => "any value",
-            Accepts::Text => "a string or a char",
-            Accepts::Container => "a string or an array",
+            Accepts::Text | Accepts::Needle => "a string or a char",
+            Accepts::Char => "a char",
+            Accepts::Indexable => "a string or an array, or a table",
+            Accepts::Collection => "an array or a table",
+            Accepts::Table => "a table",
+            Accepts::Haystack => "a string or a char, or an array",
+            Accepts::Number => "a number",
+            Accepts::Sequence => "a string or an array",
             Accepts::Array => "an array",
             Accepts::Count => "a non-negative number",
             Accepts::Byte => "a number from 0 to 255",
@@ -52,11 +75,11 @@ impl Accepts {
 /// What a result is. The optimiser relies on it, so it must never promise too much.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Returns {
-    /// A value with one of these tags. A string is fresh; an array is not possible.
+    /// A value with one of these tags. A string is fresh; an array or a table is not possible.
     Plain(Tags),
     /// A number between these two, both included.
     Between(i64, i64),
-    /// A position in a text, or -1.
+    /// A position in the first argument, or -1.
     Position,
     /// A fresh string, as long as the first argument's length times the second argument.
     Repeated,
@@ -68,6 +91,16 @@ pub enum Returns {
     ArrayOf(Tags),
     /// A fresh array with the first argument as its length, and the second as each element.
     Filled,
+    /// An element of the first argument.
+    Element,
+    /// An element of the first argument, or else the last argument itself.
+    ElementOrLast,
+    /// A fresh array of copies of a table's keys.
+    Keys,
+    /// A fresh array of a table's values.
+    Values,
+    /// A fresh array of fresh pairs, each a copy of a key and its value.
+    Items,
     /// The first argument itself.
     First,
     /// Nothing: the program ends.
@@ -87,4 +120,8 @@ pub enum Effect {
     StoresValue,
     /// It stores the elements of its last argument in its first, and may fail.
     StoresElements,
+    /// It lengthens its first argument by its last, and may fail.
+    Grows,
+    /// It takes an element out of its first argument, and may fail.
+    Shrinks,
 }

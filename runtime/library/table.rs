@@ -53,29 +53,53 @@ library! {
     /// An array of `n` elements, each the very same `v`.
     Array = containers::array(n: Count, v: Any) -> Filled, Reads;
     /// A shallow copy of `c`.
-    Copy = containers::copy(c: Container) -> Elements, Reads;
+    Copy = containers::copy(c: Indexable) -> Elements, Reads;
     /// The elements of `a`, and then those of `b`.
     Concat = containers::concat(a: Array, b: Array) -> Elements, Reads;
     /// The first `n` elements of `c`, or all if it has fewer.
-    Left = containers::left(c: Container, n: Count) -> Elements, Reads;
+    Left = containers::left(c: Sequence, n: Count) -> Elements, Reads;
     /// The last `n` elements of `c`, or all if it has fewer.
-    Right = containers::right(c: Container, n: Count) -> Elements, Reads;
+    Right = containers::right(c: Sequence, n: Count) -> Elements, Reads;
     /// All but the first `n` elements of `c`; none if it has fewer.
-    Drop = containers::drop(c: Container, n: Count) -> Elements, Reads;
+    Drop = containers::drop(c: Sequence, n: Count) -> Elements, Reads;
     /// Up to `n` elements of `c` from position `i`; none if `i` is past the end.
-    Substr = containers::substr(c: Container, i: Count, n: Count) -> Elements, Reads;
+    Substr = containers::substr(c: Sequence, i: Count, n: Count) -> Elements, Reads;
     /// `c` itself, with as much of `x` as fits copied in at position `i`. A string takes text, and an array an array.
-    Overwrite = containers::overwrite(c: Container, i: Count, x: Any) -> First, StoresElements;
+    Overwrite = containers::overwrite(c: Sequence, i: Count, x: Any) -> First, StoresElements;
     /// `c` itself, with every element set to `v`. A string takes only a char.
-    Fill = containers::fill(c: Container, v: Any) -> First, StoresValue;
+    Fill = containers::fill(c: Sequence, v: Any) -> First, StoresValue;
+    /// A copy of `c`, last first.
+    Reverse = inline::reverse(c: Sequence) -> Elements, Reads;
+    /// A copy of `a` in the order of `compare`; ties keep their order.
+    Sort = inline::sort(a: Array) -> Elements, MayFail;
+    /// `a` itself, with `v` added at its end.
+    Push = inline::push(a: Array, v: Any) -> First, Grows;
+    /// `a` itself, with `v` added before position `i`, which may be its length.
+    Insert = inline::insert(a: Array, i: Count, v: Any) -> First, Grows;
+    /// The last element of `a`, taken out. An empty `a` is an error.
+    Pop = inline::pop(a: Array) -> Element, Shrinks;
+    /// `c[k]`, taken out of the array or the table.
+    Remove = inline::remove(c: Collection, k: Any) -> Element, Shrinks;
+    /// Whether `v` is a table.
+    IsTable = inline::istable(v: Any) -> Plain(Tags::BOOLEAN), Reads;
+    /// Whether `t` has the key `k`.
+    Has = inline::has(t: Table, k: Any) -> Plain(Tags::BOOLEAN), MayFail;
+    /// `t[k]`, or `v` if `t` lacks that key.
+    Get = inline::get(t: Table, k: Any, v: Any) -> ElementOrLast, MayFail;
+    /// The keys of `t` as an array, in its order.
+    Keys = inline::keys(t: Table) -> Keys, Reads;
+    /// The values of `t` as an array, in its order.
+    Values = inline::values(t: Table) -> Values, Reads;
+    /// An array of a `[key, value]` pair for each key of `t`, in its order.
+    Items = inline::items(t: Table) -> Items, Reads;
     /// Whether `a` and `b` have the same type and content, at any depth, cycles included.
     Equal = equality::equal(a: Any, b: Any) -> Plain(Tags::BOOLEAN), Reads;
-    /// -1, 0 or 1 as `s` sorts before, with or after `t`, byte by byte; a prefix comes first.
-    Compare = search::compare(s: Text, t: Text) -> Between(-1, 1), Reads;
-    /// The first position of `t` in `s`, or -1.
-    Find = search::find(s: Text, t: Text) -> Position, Reads;
-    /// The first position of `t` in `s` from `i` on, or -1. An empty `t` matches anywhere up to the length.
-    FindFrom = search::find_from(s: Text, t: Text, i: Count) -> Position, Reads;
+    /// -1, 0 or 1 as `v` sorts before, with or after `w`: booleans, numbers, texts byte by byte, arrays, then tables.
+    Compare = search::compare(v: Any, w: Any) -> Between(-1, 1), MayFail;
+    /// The first position of the text `t` in the text `s`, or of an element `equal` to `t` in the array `s`; or -1.
+    Find = search::find(s: Haystack, t: Needle) -> Position, Reads;
+    /// As `find`, from position `i` on. In a text, an empty `t` matches anywhere up to the length.
+    FindFrom = search::find_from(s: Haystack, t: Needle, i: Count) -> Position, Reads;
     /// Whether `s` begins with `t`.
     StartsWith = search::starts_with(s: Text, t: Text) -> Plain(Tags::BOOLEAN), Reads;
     /// Whether `s` ends with `t`.
@@ -84,6 +108,12 @@ library! {
     Replace = search::replace(s: Text, old: Text, new: Text) -> Plain(Tags::STRING), MayFail;
     /// The strings of `s` between the `t`s, empty ones too, so at least one. An empty `t` is an error.
     Split = search::split(s: Text, t: Text) -> ArrayOf(Tags::STRING), MayFail;
+    /// The runs of `s` between blanks, tabs, CRs and LFs. None is empty.
+    Words = inline::words(s: Text) -> ArrayOf(Tags::STRING), Reads;
+    /// The lines of `s`, as `read_line` would give them.
+    Lines = inline::lines(s: Text) -> ArrayOf(Tags::STRING), Reads;
+    /// A string for each UTF-8 character of `s`. A byte that is part of none stands alone.
+    Characters = inline::characters(s: Text) -> ArrayOf(Tags::STRING), Reads;
     /// One string of the texts in `a`, with `t` between them.
     Join = text::join(a: Array, t: Text) -> Plain(Tags::STRING), MayFail;
     /// The chars of `s` as an array; `join(a, "")` is the way back.
@@ -92,6 +122,10 @@ library! {
     Repeat = text::repeat(s: Text, n: Count) -> Repeated, Reads;
     /// `s` with blanks after it up to length `n`. A longer `s` is the error `string does not fit`.
     Pad = text::pad(s: Text, n: Count) -> Plain(Tags::STRING), MayFail;
+    /// `to_string(v)` with blanks after it, to fill `n` columns of a terminal. It is never cut.
+    AlignLeft = inline::align_left(v: Any, n: Count) -> Plain(Tags::STRING), MayFail;
+    /// `to_string(v)` with blanks before it, to fill `n` columns of a terminal. It is never cut.
+    AlignRight = inline::align_right(v: Any, n: Count) -> Plain(Tags::STRING), MayFail;
     /// `s` without the blanks, tabs, CRs and LFs at both ends.
     Trim = text::trim(s: Text) -> Plain(Tags::STRING), Reads;
     /// `s` without the blanks, tabs, CRs and LFs at its start.
@@ -106,6 +140,18 @@ library! {
     Ord = inline::ord(s: Text) -> Between(0, 255), MayFail;
     /// The char with code `n`.
     Chr = inline::chr(n: Byte) -> Plain(Tags::CHAR), Reads;
+    /// Whether `x` is an ASCII digit.
+    IsDigit = inline::is_digit(x: Char) -> Plain(Tags::BOOLEAN), Reads;
+    /// Whether `x` is an ASCII letter.
+    IsLetter = inline::is_letter(x: Char) -> Plain(Tags::BOOLEAN), Reads;
+    /// Whether `x` is a blank, a tab, a CR or an LF.
+    IsSpace = inline::is_space(x: Char) -> Plain(Tags::BOOLEAN), Reads;
+    /// The lesser of `m` and `n`.
+    Min = inline::min(m: Number, n: Number) -> Plain(Tags::NUMBER), Reads;
+    /// The greater of `m` and `n`.
+    Max = inline::max(m: Number, n: Number) -> Plain(Tags::NUMBER), Reads;
+    /// `n` without its sign. The smallest number is `overflow`.
+    Abs = inline::abs(n: Number) -> Plain(Tags::NUMBER), MayFail;
     /// What `print` writes for `v`, without the newline.
     ToString = convert::to_string(v: Any) -> Plain(Tags::STRING), Reads;
     /// The signed decimal number that `s` starts with after any white space, or 0. Too large a one is `overflow`.
@@ -120,6 +166,18 @@ library! {
     ReadLine = system::read_line() -> Plain(Tags::STRING.or(Tags::FALSE)), Outside;
     /// The rest of the input, byte for byte.
     ReadAll = system::read_all() -> Plain(Tags::STRING), Outside;
+    /// `true`, after opening a file for `read_line` and `read_all`. The path `"-"` goes back to standard input.
+    ReadFrom = inline::read_from(path: Text) -> Plain(Tags::TRUE), Outside;
+    /// The bytes of a file.
+    ReadFile = inline::read_file(path: Text) -> Plain(Tags::STRING), Outside;
+    /// `true`, after making `s` the content of a file. A regular file is replaced whole or not at all.
+    WriteFile = inline::write_file(path: Text, s: Text) -> Plain(Tags::TRUE), Outside;
+    /// Whether there is a file or a folder at `path`.
+    FileExists = inline::file_exists(path: Text) -> Plain(Tags::BOOLEAN), Outside;
+    /// `v` itself, after writing it and a newline to standard error, behind all earlier output.
+    PrintError = inline::print_error(v: Any) -> First, Outside;
+    /// The value of an environment variable, or `false` if it is not set.
+    Env = inline::env(name: Text) -> Plain(Tags::STRING.or(Tags::FALSE)), Reads;
     /// The command-line arguments as strings, without the program's name.
     Args = system::args() -> ArrayOf(Tags::STRING), Reads;
     /// Ends the program with status `n`, and prints no final value.

@@ -1,6 +1,6 @@
 //! The functions that a program can call without defining them. Any of them can be shadowed.
 
-use crate::runtime::library::Builtin;
+use crate::runtime::abi::library::Builtin;
 use crate::syntax::tree::Prim;
 
 /// The functions of the core language. Each takes one argument, whose name is for messages.

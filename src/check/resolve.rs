@@ -49,9 +49,9 @@ pub fn check(source: &Source, tree: Parsed) -> Result<Checked, Vec<Diagnostic>> 
     let Resolver { meanings, errors, .. } = resolver;
     errors.finish()?;
 
-    let Parsed { root, exps, spans, variables, functions, strings } = tree;
+    let Parsed { root, exps, spans, variables, patterns, functions, strings, prints_value, session } = tree;
     let exps = exps.into_values().zip(meanings.into_values()).map(|(exp, meaning)| resolved(exp, meaning)).collect();
-    Ok(Checked { root, exps, spans, variables, functions, strings })
+    Ok(Checked { root, exps, spans, variables, patterns, functions, strings, prints_value, session })
 }
 
 fn resolved(exp: Exp<Span, Span>, meaning: Option<Meaning>) -> Exp<VarId, FunId> {
@@ -70,6 +70,7 @@ fn resolved(exp: Exp<Span, Span>, meaning: Option<Meaning>) -> Exp<VarId, FunId>
         (Exp::Def(functions, body), _) => Exp::Def(functions, body),
         (Exp::If { condition, then, otherwise }, _) => Exp::If { condition, then, otherwise },
         (Exp::Seq(first, rest), _) => Exp::Seq(first, rest),
+        _ => todo!(),
     }
 }
 
@@ -88,10 +89,13 @@ impl<'a> Resolver<'a> {
         loop {
             id = match &tree.exps[id] {
                 Exp::Let(bindings, body) => {
-                    self.distinct(Repeated::Variable, bindings.iter().map(|&(variable, _)| tree.variables[variable]));
-                    for &(variable, value) in bindings {
+                    self.distinct(
+                        Repeated::Variable,
+                        bindings.iter().map(|&(it, _)| tree.variables[tree.bound_by(it).next().unwrap()]),
+                    );
+                    for &(pattern, value) in bindings {
                         self.expression(value, &scope, depth);
-                        self.bind(&mut scope, variable);
+                        tree.bound_by(pattern).for_each(|it| self.bind(&mut scope, it));
                     }
                     *body
                 }
@@ -142,6 +146,7 @@ impl<'a> Resolver<'a> {
                 Exp::Let(..) | Exp::Def(..) | Exp::If { .. } | Exp::Seq(..) => {
                     descend(depth, || self.chain(id, scope.clone(), depth + 1));
                 }
+                _ => todo!(),
             }
         }
     }

@@ -33,7 +33,7 @@ impl Check {
             // An editor should get JSON whatever went wrong.
             Err(Failure::Message { title, hint }) if self.format == Format::Json => {
                 let error = Diagnostic { hints: Vec::from_iter(hint), ..Diagnostic::error(title, Span::default()) };
-                Err(Diagnostics { source: Source { name, text: String::new() }, list: vec![error] })
+                Err(Diagnostics { source: Source::new(name, String::new()), list: vec![error] })
             }
             Err(failure) => return Err(failure),
         };

@@ -8,8 +8,8 @@ use super::Failure;
 use super::input::{self, Invocation};
 use crate::interp::{self, Stop, World};
 use crate::runtime;
-use crate::runtime::limits::{Limits, Size};
-use crate::runtime::report::{BOTH_SIDES, Listing};
+use crate::runtime::machine::report::{BOTH_SIDES, Listing};
+use crate::runtime::os::limits::{Limits, Size};
 use crate::syntax::tree::{Checked, Exp, Prim};
 use crate::syntax::{Source, Span};
 
@@ -24,7 +24,7 @@ impl Interp {
         let (source, program) = input::load(self.invocation.file())?;
         let limits = match Limits::from_environment(0) {
             Ok(limits) => limits,
-            Err(bad_setting) => return Ok(runtime::report::report(&bad_setting).into()),
+            Err(bad_setting) => return Ok(runtime::machine::report::report(&bad_setting).into()),
         };
         // Standard output is buffered by line already, which is what a terminal wants.
         let stdout = io::stdout().lock();
@@ -49,14 +49,14 @@ fn report(stop: Stop, source: &Source, program: &Checked, limits: Limits) -> Res
         Stop::Exit(status) => Ok(status.into()),
         Stop::OutOfMemory => over_limit("out of memory", "SUNBEAM_HEAP", limits.heap),
         Stop::StackOverflow => over_limit("stack overflow", "SUNBEAM_STACK", limits.stack),
-        Stop::MemoryRefused => runtime::allocator::refused(),
+        Stop::MemoryRefused => runtime::machine::allocator::refused(),
         Stop::Error { message, place } => {
             let trace = place.map_or(String::new(), |span| {
                 let name = source.shown_name();
                 let listing = Listing { file_name: name.as_bytes(), source: source.text.as_bytes() };
                 listing.excerpt(span.start, span.end) + if is_eager(program, span) { BOTH_SIDES } else { "" }
             });
-            Ok(runtime::fault::Stop::Error { message, trace, help: None }.report().into())
+            Ok(runtime::machine::Stop::Error { message, trace, help: None }.report().into())
         }
     }
 }

@@ -7,7 +7,7 @@ use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::null_mut;
 
-use crate::runtime::allocator::EndsCleanly;
+use crate::runtime::machine::allocator::EndsCleanly;
 
 /// Small sizes are rounded up to a multiple of this, and have this alignment.
 const GRAIN: usize = 16;

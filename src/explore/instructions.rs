@@ -1,7 +1,7 @@
 //! What each instruction does, in a few words.
 
 use super::tips::Tip;
-use crate::runtime::service::Service;
+use crate::runtime::abi::service::Service;
 use crate::x64::assembly::{Line, Note};
 use crate::x64::instr::{Alu, Arg, Condition, Instr, Shift};
 

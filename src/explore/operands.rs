@@ -1,8 +1,8 @@
 //! What a register is for, and what a number stands for.
 
 use super::tips::Tip;
-use crate::runtime::display::Quoted;
-use crate::runtime::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, Value, View, WORD};
+use crate::runtime::abi::spelling;
+use crate::runtime::abi::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, Value, WORD};
 use crate::x64::assembly::{Line, Note};
 use crate::x64::instr::{Alu, Arg, Instr, Mem};
 use crate::x64::reg::{ARGUMENTS, CONTEXT, HEAP, RAX, RSP, Reg, SCRATCH};
@@ -105,17 +105,15 @@ fn immediate(line: &Line, text: &str) -> Tip {
         (Instr::Alu(_, Arg::Reg(HEAP), _), _) => format!("The new object takes {text} bytes, with its length.").into(),
         (Instr::Alu(Alu::And, _, Arg::Imm(-8)), _) => "A mask that clears the low three bits.".into(),
         (Instr::StoreByteImm(_, code), _) => {
-            Tip::about("string", format!("The code of {}. In a string a char has no tag.", shown(View::Char(code))))
+            Tip::about("string", format!("The code of {}. In a string a char has no tag.", shown(Value::char(code))))
         }
         (Instr::MovConstant(_, bits), Note::None) if bits > u32::MAX.into() => {
             "A word too wide for the next instruction, which says what it is for.".into()
         }
         (_, Note::Constant(value)) if is_written_as(value, text) => constant(value),
-        (_, Note::Constant(value)) if let Some(view) = View::of_constant(value) => {
-            format!("This comes from {}, and needs no tag here.", shown(view)).into()
-        }
+        (_, Note::Constant(value)) => format!("This comes from {}, and needs no tag here.", shown(value)).into(),
         (_, Note::Chars(word, count)) => {
-            let chars = shown(View::String(&word.to_le_bytes()[..count.into()]));
+            let chars = as_code(&spelling::string(&word.to_le_bytes()[..count.into()]));
             Tip::about("string", format!("The chars {chars}, one in each byte, the first in the lowest."))
         }
         (_, Note::Remark(&"undo")) => "The same operand again, so that the error can show the values before it.".into(),
@@ -130,21 +128,25 @@ fn is_written_as(value: Value, text: &str) -> bool {
 }
 
 fn constant(value: Value) -> Tip {
-    match View::of_constant(value) {
-        Some(View::Number(number)) => {
+    match (value.as_number(), value.as_char()) {
+        (Some(number), _) => {
             Tip::about("number", format!("The number {number}, doubled so that its lowest bit is the tag `0`."))
         }
-        Some(view @ View::Char(code)) => {
+        (_, Some(code)) => {
             let text =
-                format!("The char {}: its code {code}, shifted left {CHAR_SHIFT}, and the tag `101`.", shown(view));
+                format!("The char {}: its code {code}, shifted left {CHAR_SHIFT}, and the tag `101`.", shown(value));
             Tip::about("char", text)
         }
-        Some(View::Boolean(true)) => Tip::about("boolean", "`true`: every bit is 1."),
+        _ if value == Value::TRUE => Tip::about("boolean", "`true`: every bit is 1."),
         _ => Tip::about("boolean", "`false`: every bit is 1 but the top one."),
     }
 }
 
+fn shown(constant: Value) -> String {
+    as_code(&spelling::constant(constant))
+}
+
 /// As code in a tip, where a backquote would end it.
-fn shown(view: View<'_>) -> String {
-    format!("`{}`", Quoted(view).to_string().replace('`', "\\x60"))
+fn as_code(text: &str) -> String {
+    format!("`{}`", text.replace('`', "\\x60"))
 }

@@ -8,7 +8,7 @@ use std::ops::{Index, IndexMut};
 use super::stop::{Outcome, Stop};
 use super::value::{ArrayRef, StringRef, Value};
 use crate::ids::{Id, Table};
-use crate::runtime::allocator::fallibly;
+use crate::runtime::machine::allocator::fallibly;
 
 /// The heap may always grow by this much between two collections.
 const LEAST_GROWTH: usize = 4 << 20;

@@ -10,7 +10,7 @@ use super::show::{brief, printed};
 use super::stop::{Outcome, Stop};
 use super::text;
 use super::value::Value;
-use crate::runtime::library::Builtin;
+use crate::runtime::abi::library::Builtin;
 
 pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host<'_>) -> Outcome<Value> {
     let given = Arguments { function: builtin.signature().name, values, heap };
@@ -133,6 +133,7 @@ pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host
         Builtin::Args => strings(host.arguments.clone(), heap),
         Builtin::Exit => return Err(Stop::Exit(given.byte(0)?)),
         Builtin::Fail => return Err(Stop::error(printed(heap, values[0])?)),
+        _ => todo!(),
     })
 }
 

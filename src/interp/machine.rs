@@ -60,13 +60,15 @@ impl Machine<'_, '_> {
             }
             Exp::Let(bindings, body) => {
                 self.tasks.push(Task::Evaluate(*body));
-                for &(variable, value) in bindings.iter().rev() {
+                for &(pattern, value) in bindings.iter().rev() {
+                    let variable = self.program.bound_by(pattern).next().unwrap();
                     self.tasks.extend([Task::Bind(variable), Task::Evaluate(value)]);
                 }
             }
             Exp::Def(_, body) => self.tasks.push(Task::Evaluate(*body)),
             Exp::If { condition, .. } => self.tasks.extend([Task::Finish(exp), Task::Evaluate(*condition)]),
             Exp::Seq(first, rest) => self.tasks.extend([Task::Evaluate(*rest), Task::Discard, Task::Evaluate(*first)]),
+            _ => todo!(),
         }
     }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Test;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{MAX_LENGTH, MAX_NUMBER, MIN_NUMBER, Value};
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{MAX_LENGTH, MAX_NUMBER, MIN_NUMBER, Value};
 
 /// A set of values. Facts grow by [`Fact::join`] where paths meet, and shrink by [`Test::assume`] along a path.
 #[derive(Clone, Copy, PartialEq)]

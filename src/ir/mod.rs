@@ -26,8 +26,8 @@ pub use tidy::Predecessors;
 pub use verify::verify;
 
 use crate::ids::{Table, id};
-use crate::runtime::tags::Tags;
-use crate::runtime::value::Value;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
 use crate::syntax::tree::{ExpId, StringId};
 
@@ -56,6 +56,9 @@ pub struct Program {
     pub literals: Literals,
     pub places: Table<ExpId, Place>,
     pub inlined_calls: Table<InlinedId, Origin>,
+    pub prints_value: bool,
+    /// Whether an append may leave a string with room in an array or a table.
+    pub elements_own_strings: bool,
 }
 
 pub type Literals = Table<StringId, Vec<u8>>;

@@ -1,9 +1,9 @@
 //! The operations, and what each may do.
 
 use super::{FunctionId, GlobalId, Inst, Operand, Var};
-use crate::runtime::fault::Fault;
-use crate::runtime::library::{Builtin, Effect, Returns};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::library::{Builtin, Effect, Returns};
+use crate::runtime::abi::tags::Tags;
 
 /// Each line names the operands. Apart from `Plus` and `Ord`, an operation assumes that they have been checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -151,17 +151,18 @@ impl Op {
             Op::Chr => Tags::CHAR,
             Op::NewArray | Op::Unpack(_) => Tags::ARRAY,
             Op::Concat { .. } => Tags::STRING,
-            Op::Slice => Tags::CONTAINER,
+            Op::Slice => Tags::SEQUENCE,
             Op::Select(_) | Op::Load | Op::Global(_) | Op::Recall(_) | Op::Call(_) => Tags::ANY,
             Op::Library(builtin) => match builtin.signature().returns {
                 Returns::Plain(tags) => tags,
                 Returns::Between(..) | Returns::Position => Tags::NUMBER,
                 Returns::Repeated => Tags::STRING,
                 Returns::LikeText => Tags::TEXT,
-                Returns::Elements => Tags::CONTAINER,
+                Returns::Elements => Tags::SEQUENCE,
                 Returns::ArrayOf(_) | Returns::Filled => Tags::ARRAY,
                 // The program uses the argument in place of the result.
                 Returns::First | Returns::Never => return None,
+                _ => Tags::ANY,
             },
         })
     }

@@ -2,7 +2,7 @@
 
 use super::Var;
 use crate::ids::Table;
-use crate::runtime::value::{ARRAY_TAG, STRING_TAG, TAG_MASK, Value};
+use crate::runtime::abi::value::{ARRAY_TAG, STRING_TAG, TAG_MASK, Value};
 use crate::syntax::tree::StringId;
 
 /// A constant, a variable or a literal, in one word.
@@ -37,7 +37,7 @@ impl Operand {
     }
 
     pub fn constant(self) -> Option<Value> {
-        Some(Value(self.0)).filter(|value| !value.is_container())
+        Some(Value(self.0)).filter(|value| !value.is_on_heap())
     }
 
     pub fn number(self) -> Option<i64> {
@@ -53,7 +53,7 @@ impl From<Var> for Operand {
 
 impl From<Value> for Operand {
     fn from(constant: Value) -> Operand {
-        debug_assert!(!constant.is_container());
+        debug_assert!(!constant.is_on_heap());
         Operand(constant.0)
     }
 }

@@ -5,8 +5,7 @@ use std::fmt::{self, Write};
 use super::{
     Arithmetic, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow, Program, Test, Var,
 };
-use crate::runtime::display::Quoted;
-use crate::runtime::value::View;
+use crate::runtime::abi::spelling;
 use crate::syntax::Source;
 
 pub fn print(program: &Program, source: &Source) -> String {
@@ -72,8 +71,8 @@ impl Printer<'_> {
                 "" => format!("v{}", var.0),
                 name => format!("{name}.{}", var.0),
             },
-            (_, Some(literal)) => Quoted(View::String(&self.program.literals[literal])).to_string(),
-            _ => operand.constant().and_then(View::of_constant).map_or(String::new(), |view| Quoted(view).to_string()),
+            (_, Some(literal)) => spelling::string(&self.program.literals[literal]),
+            _ => operand.constant().map_or(String::new(), spelling::constant),
         }
     }
 

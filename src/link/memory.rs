@@ -5,8 +5,8 @@ use std::io;
 use dynasmrt::ExecutableBuffer;
 use dynasmrt::mmap::MutableBuffer;
 
-use crate::runtime::fault::Outcome;
-use crate::runtime::image::Image;
+use crate::runtime::abi::fault::Outcome;
+use crate::runtime::abi::image::Image;
 use crate::runtime::machine::{FinalValue, Machine, run_program};
 use crate::x64::encode::MachineCode;
 

@@ -1,7 +1,7 @@
 //! Runs both arms of a short `if` and picks a result, so that the processor has no branch to guess wrong.
 
 use crate::ir::{Arithmetic, BlockId, Dividend, Exit, ExitKind, Function, Inst, Op, Operands, Overflow, Program, Test};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 /// Of both arms and the moves together, in about a cycle's worth of the processor's width each.
 const HIGHEST_COST: usize = 9;

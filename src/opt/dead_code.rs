@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::ids::Table;
 use crate::ir::{BlockId, ENTRY, ExitKind, Function, FunctionId, Op, Operands, Program, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 type Kept = SmallVec<[bool; 16]>;
 
@@ -62,7 +62,7 @@ fn needed_variables(function: &Function) -> Table<Var, bool> {
         block.parameters.iter().zip(0..).for_each(|(&var, position)| sources[var] = Source::Parameter(id, position));
         // A loop that hoards objects should still end in `out of memory`, and not run for ever.
         if function.cfg.loop_at(id).is_some() {
-            pending.extend(block.parameters.iter().filter(|&&var| function.facts[var].tags.overlaps(Tags::CONTAINER)));
+            pending.extend(block.parameters.iter().filter(|&&var| function.facts[var].tags.overlaps(Tags::ON_HEAP)));
         }
         for (inst, position) in block.body.iter().zip(0..) {
             match inst.result {

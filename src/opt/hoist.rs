@@ -2,14 +2,14 @@
 
 use crate::ids::Table;
 use crate::ir::{BlockId, Fact, Function, Inst, Op, Program, Range, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 /// Moves globals and lengths, whose facts do not depend on where they stand. One length for the whole loop is what
 /// bounds checks are then compared with.
 pub fn run_early(program: &mut Program) {
     for function in program.functions.values_mut() {
         hoist(function, |function, inst, _| match (inst.op, inst.result) {
-            (Op::Length, Some(length)) if function.tags(inst.operands[0]).within(Tags::CONTAINER) => {
+            (Op::Length, Some(length)) if function.tags(inst.operands[0]).within(Tags::SEQUENCE) => {
                 function.facts[length] = Fact::number(function.fact(inst.operands[0]).range.meet(Range::LENGTHS));
                 true
             }

@@ -6,8 +6,8 @@
 use super::analysis::effects::{Effects, Memory};
 use crate::ids::Table;
 use crate::ir::{BlockId, Function, Inst, Op, Operand, Operands, Program, Var};
-use crate::runtime::context::OPERAND_COUNT;
-use crate::runtime::fault::Fault;
+use crate::runtime::abi::context::OPERAND_COUNT;
+use crate::runtime::abi::fault::Fault;
 
 /// The runtime may be given the count and the parts, and for a message one more operand.
 const MOST_PARTS: usize = OPERAND_COUNT - 2;

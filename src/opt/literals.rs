@@ -5,7 +5,7 @@
 use super::analysis::flow::{Flow, Node};
 use super::text::{Folded, fold};
 use crate::ir::{ExitKind, Function, Op, Operand, Program, Substitution, Test, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 pub fn run(program: &mut Program) {
     let flow = Flow::of(program);

@@ -8,7 +8,7 @@ use super::analysis::flow::{Flow, Node, Nodes};
 use super::analysis::live::LiveSets;
 use crate::ids::Table;
 use crate::ir::{Block, BlockId, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Program, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 struct Ownership {
     flow: Flow,

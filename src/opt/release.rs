@@ -3,7 +3,7 @@
 use super::globals::drop_unread;
 use crate::ids::Table;
 use crate::ir::{BlockId, ExitKind, Function, FunctionId, GlobalId, Inst, MAIN, Op, Operand, Origin, Program};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 /// A set of globals. Each has one bit, which it shares with others in a large program; those go together.
 type Globals = u64;
@@ -16,7 +16,7 @@ pub fn run(program: &mut Program) {
     drop_unread(program);
     let main = &program.functions[MAIN];
     let on_heap = main.insts().filter_map(|inst| match inst.op {
-        Op::SetGlobal(global) if main.tags(inst.operands[0]).overlaps(Tags::CONTAINER) => Some(global),
+        Op::SetGlobal(global) if main.tags(inst.operands[0]).overlaps(Tags::ON_HEAP) => Some(global),
         _ => None,
     });
     let on_heap: Vec<GlobalId> = on_heap.collect();

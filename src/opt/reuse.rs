@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::analysis::effects::{Effects, Memory};
 use crate::ids::Table;
 use crate::ir::{BlockId, Dividend, Function, Inst, Op, Operand, Overflow, Program, Substitution};
-use crate::runtime::fault::Fault;
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::tags::Tags;
 
 const MOST_OPERANDS: usize = 4;
 /// The oldest is forgotten first.
@@ -88,7 +88,7 @@ impl Computation {
             Op::Remainder(_) => Op::Remainder(Dividend::Any),
             Op::RequireStorable | Op::Length | Op::Load | Op::Ord => inst.op,
             // A container could be a fresh one each time.
-            Op::Call(_) | Op::Library(_) if !function.facts[inst.result?].tags.overlaps(Tags::CONTAINER) => inst.op,
+            Op::Call(_) | Op::Library(_) if !function.facts[inst.result?].tags.overlaps(Tags::WITH_IDENTITY) => inst.op,
             _ if inst.is_total() => inst.op,
             _ => return None,
         };

@@ -11,7 +11,7 @@ pub struct Change {
 }
 
 pub fn across(pass: &str, text: &str) -> Change {
-    let source = Source { name: "test.snek".into(), text: text.into() };
+    let source = Source::new("test.snek".into(), text.into());
     let tree = crate::front_end(&source).unwrap_or_else(|_| panic!("the program has errors"));
     let mut program = ir::lower(tree).unwrap_or_else(|_| panic!("the program is too large"));
     let (mut before, mut change) = (String::new(), None);

@@ -1,8 +1,8 @@
 //! Operations on constant text, done at compile time.
 
 use crate::ir::{Inst, Literals, Op, Operand};
-use crate::runtime::library::Builtin;
-use crate::runtime::value::{Value, View};
+use crate::runtime::abi::library::Builtin;
+use crate::runtime::abi::value::Value;
 
 /// Longer text is left to the program. That keeps a long chain of `+` linear, and the executable small.
 const LONGEST: usize = 256;
@@ -14,7 +14,7 @@ pub enum Folded {
 
 pub fn fold(inst: &Inst, literals: &Literals) -> Option<Folded> {
     let string = |operand: Operand| Some(&literals[operand.literal()?][..]).filter(|chars| chars.len() <= LONGEST);
-    let text = |operand: Operand| string(operand).or_else(|| View::of_constant(operand.constant()?)?.text());
+    let text = |operand: Operand| string(operand).or_else(|| operand.constant()?.char_as_text());
     let position = |operand: Operand| usize::try_from(operand.number()?).ok();
     let truth = |truth: bool| Folded::Constant(Value::boolean(truth));
     let number = |number: i64| Folded::Constant(Value::number(number));

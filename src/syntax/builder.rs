@@ -21,8 +21,11 @@ impl<'a> Builder<'a> {
             exps: Table::default(),
             spans: Table::default(),
             variables: Table::default(),
+            patterns: Table::default(),
             functions: Table::default(),
             strings: Table::default(),
+            prints_value: true,
+            session: None,
         };
         Builder { text, tree }
     }

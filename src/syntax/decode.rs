@@ -25,7 +25,7 @@ impl Source {
                 (decoded.text, problem)
             }
         };
-        let source = Source { name, text };
+        let source = Source::new(name, text);
         match problem {
             None => Ok(source),
             Some(diagnostic) => Err(Box::new(Undecodable { source, diagnostic })),

@@ -6,8 +6,8 @@ use std::fmt::Write;
 
 use super::tree::{Checked, Exp, ExpId, FunId, Prim, VarId};
 use super::{Position, Positions, Source, Span};
-use crate::runtime::display::Quoted;
-use crate::runtime::value::View;
+use crate::runtime::abi::spelling;
+use crate::runtime::abi::value::Value;
 
 /// Past this depth a line gives its depth as a number, or a long chain of operators would take quadratic room.
 const DEEPEST_INDENT: usize = 24;
@@ -62,16 +62,17 @@ impl Outliner<'_> {
         let (title, parts): (String, &[ExpId]) = match &self.tree.exps[exp] {
             Exp::Num(number) => (format!("Num {number}"), &[]),
             Exp::Bool(truth) => (format!("Bool {truth}"), &[]),
-            Exp::Char(code) => (format!("Char {}", Quoted(View::Char(*code))), &[]),
+            Exp::Char(code) => (format!("Char {}", spelling::constant(Value::char(*code))), &[]),
             Exp::Var(var) => (format!("Var {}", self.name(*var)), &[]),
             Exp::Prim(Prim::MakeString(id), _) => {
-                (format!("MakeString {}", Quoted(View::String(&self.tree.strings[*id]))), &[])
+                (format!("MakeString {}", spelling::string(&self.tree.strings[*id])), &[])
             }
             Exp::Prim(Prim::Library(builtin), operands) => (format!("Library {}", builtin.signature().name), operands),
             Exp::Prim(prim, operands) => (format!("{prim:?}"), operands),
             Exp::Call(id, operands) => (format!("Call {}", self.source.slice(self.tree.functions[*id].name)), operands),
             &Exp::If { condition, then, otherwise } => ("If".into(), &[condition, then, otherwise]),
             Exp::Let(..) | Exp::Def(..) | Exp::Seq(..) => return ("Block".into(), self.chain(exp)),
+            _ => todo!(),
         };
         (title, parts.iter().copied().map(Node::Exp).collect())
     }
@@ -79,21 +80,24 @@ impl Outliner<'_> {
     fn chain(&self, mut exp: ExpId) -> Vec<Node> {
         let mut parts = Vec::new();
         loop {
-            exp = match &self.tree.exps[exp] {
-                Exp::Let(bindings, rest) => {
-                    parts.extend(bindings.iter().map(|&(var, value)| Node::Binding(var, value)));
-                    *rest
-                }
-                Exp::Def(functions, rest) => {
-                    parts.extend(functions.iter().copied().map(Node::Function));
-                    *rest
-                }
-                Exp::Seq(first, rest) => {
-                    parts.push(Node::Exp(*first));
-                    *rest
-                }
-                _ => break,
-            };
+            exp =
+                match &self.tree.exps[exp] {
+                    Exp::Let(bindings, rest) => {
+                        parts.extend(bindings.iter().map(|&(pattern, value)| {
+                            Node::Binding(self.tree.bound_by(pattern).next().unwrap(), value)
+                        }));
+                        *rest
+                    }
+                    Exp::Def(functions, rest) => {
+                        parts.extend(functions.iter().copied().map(Node::Function));
+                        *rest
+                    }
+                    Exp::Seq(first, rest) => {
+                        parts.push(Node::Exp(*first));
+                        *rest
+                    }
+                    _ => break,
+                };
         }
         parts.push(Node::Exp(exp));
         parts

@@ -5,14 +5,37 @@ use std::ops::Range;
 use super::printable;
 
 /// A program's text after decoding: UTF-8 with no byte-order mark, and only LF between lines.
+///
+/// Its files share one space of offsets, so that a span is two numbers. The main file comes first, and a newline that
+/// belongs to neither parts each file from the next.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// What messages call the file.
+    /// What messages call the main file.
     pub name: String,
     pub text: String,
+    /// In order of their offsets.
+    pub imports: Vec<Imported>,
+}
+
+/// A file after the first.
+#[derive(Clone, Debug)]
+pub struct Imported {
+    /// What messages call it.
+    pub name: String,
+    pub start: u32,
 }
 
 impl Source {
+    /// A program of one file.
+    pub fn new(name: String, text: String) -> Source {
+        Source { name, text, imports: Vec::new() }
+    }
+
+    /// The first offset and the name of each file.
+    pub fn files(&self) -> impl Iterator<Item = (u32, &str)> {
+        std::iter::once((0, &self.name[..])).chain(self.imports.iter().map(|file| (file.start, &file.name[..])))
+    }
+
     /// The name with nothing in it that a terminal would obey.
     pub fn shown_name(&self) -> String {
         self.name.chars().map(printable).collect()

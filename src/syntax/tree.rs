@@ -4,17 +4,18 @@
 //! follows two kinds of chain by a loop: the last part of `let`, `def`, `if` and `;`, and the first operand of an
 //! operator. It recurses on the rest, through [`crate::stack::descend`].
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Span;
 use crate::ids::{Table, id};
-use crate::runtime::library::Builtin;
+use crate::runtime::abi::library::Builtin;
 
 id! { ExpId }
 id! {
-    /// One binding: a name of a `let`, or a parameter.
+    /// One binding: a name in a pattern, or a parameter.
     VarId
 }
+id! { PatternId }
 id! { FunId }
 id! { StringId }
 
@@ -34,9 +35,31 @@ pub struct Tree<V, F> {
     pub spans: Table<ExpId, Span>,
     /// The name of each variable, where it is bound.
     pub variables: Table<VarId, Span>,
+    pub patterns: Table<PatternId, Pattern>,
     pub functions: Table<FunId, Function>,
     /// The bytes of each string literal, with its escapes replaced.
     pub strings: Table<StringId, Vec<u8>>,
+    /// False if the last token is `;` or `end`.
+    pub prints_value: bool,
+    /// Present if the program is an entry of the REPL.
+    pub session: Option<Session>,
+}
+
+/// The variables that last from one entry to the next, in the order of the slots that keep them.
+#[derive(Clone, Debug, Default)]
+pub struct Session {
+    pub variables: Vec<VarId>,
+    /// How many of them earlier entries have filled. Nothing in the tree binds those.
+    pub earlier: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Name(VarId),
+    /// `_`, inside an array pattern or in the head of a `for`.
+    Ignored,
+    /// Its span is the place of its error.
+    Array(Span, Vec<PatternId>),
 }
 
 pub type Operands = SmallVec<[ExpId; 4]>;
@@ -50,14 +73,93 @@ pub enum Exp<V, F> {
     /// Evaluates all the operands from left to right, and then checks them and applies the operation.
     Prim(Prim, Operands),
     Call(F, Operands),
-    Let(Vec<(VarId, ExpId)>, ExpId),
+    Let(Vec<(PatternId, ExpId)>, ExpId),
     Def(Vec<FunId>, ExpId),
+    /// An `elif` is an `If` of its own, and so is a `when`. Without an `else`, that has `false` there.
     If {
         condition: ExpId,
         then: ExpId,
         otherwise: ExpId,
     },
     Seq(ExpId, ExpId),
+    /// `x := e`. The parser makes `x += e` into `x := x + e`, where the sum has the span of the whole.
+    Assign(V, ExpId),
+    /// `c[i] += e` and its like, with `c`, `i` and `e`.
+    Update(Prim, [ExpId; 3]),
+    /// `a and b` with [`Prim::And`], or `a or b` with [`Prim::Or`].
+    Lazy(Prim, [ExpId; 2]),
+    Loop(Head, ExpId),
+    Break,
+    Continue,
+    /// A bare `return` has `false` here.
+    Return(ExpId),
+}
+
+/// What comes between a loop's keyword and its body.
+#[derive(Clone, Copy, Debug)]
+pub enum Head {
+    While(ExpId),
+    WhileLet(PatternId, ExpId),
+    /// The start, the end and the step, which is 1 unless it was written.
+    Count(PatternId, [ExpId; 3]),
+    /// The patterns of `for key, element in container`. With only one, there is no `key`.
+    Each {
+        key: Option<PatternId>,
+        element: PatternId,
+        container: ExpId,
+    },
+}
+
+impl Head {
+    pub fn operands(&self) -> &[ExpId] {
+        match self {
+            Head::While(operand) | Head::WhileLet(_, operand) | Head::Each { container: operand, .. } => {
+                std::slice::from_ref(operand)
+            }
+            Head::Count(_, numbers) => numbers,
+        }
+    }
+
+    pub fn patterns(self) -> impl Iterator<Item = PatternId> {
+        let (first, second) = match self {
+            Head::While(_) => (None, None),
+            Head::WhileLet(pattern, _) | Head::Count(pattern, _) => (None, Some(pattern)),
+            Head::Each { key, element, .. } => (key, Some(element)),
+        };
+        first.into_iter().chain(second)
+    }
+}
+
+impl<V, F> Exp<V, F> {
+    /// The expressions directly inside this one, in the order of the source. The bodies of functions are not among them.
+    pub fn parts(&self) -> Operands {
+        match self {
+            Exp::Num(_) | Exp::Bool(_) | Exp::Char(_) | Exp::Var(_) | Exp::Break | Exp::Continue => Operands::new(),
+            Exp::Prim(_, operands) | Exp::Call(_, operands) => operands.clone(),
+            Exp::Let(bindings, body) => bindings.iter().map(|&(_, value)| value).chain([*body]).collect(),
+            &Exp::Def(_, only) | &Exp::Assign(_, only) | &Exp::Return(only) => smallvec![only],
+            &Exp::If { condition, then, otherwise } => smallvec![condition, then, otherwise],
+            &Exp::Seq(first, second) | &Exp::Lazy(_, [first, second]) => smallvec![first, second],
+            Exp::Update(_, operands) => Operands::from_slice(operands),
+            Exp::Loop(head, body) => head.operands().iter().copied().chain([*body]).collect(),
+        }
+    }
+}
+
+impl<V, F> Tree<V, F> {
+    /// The variables of a pattern, from left to right.
+    pub fn bound_by(&self, pattern: PatternId) -> impl Iterator<Item = VarId> {
+        let mut pending: SmallVec<[PatternId; 4]> = smallvec![pattern];
+        std::iter::from_fn(move || {
+            loop {
+                match &self.patterns[pending.pop()?] {
+                    Pattern::Name(variable) => return Some(*variable),
+                    Pattern::Ignored => {}
+                    Pattern::Array(_, elements) => pending.extend(elements.iter().rev().copied()),
+                }
+            }
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +177,12 @@ pub enum Prim {
     Times,
     Divide,
     Remainder,
+    BitAnd,
+    BitOr,
+    BitXor,
+    BitNot,
+    ShiftLeft,
+    ShiftRight,
     Add1,
     Sub1,
     Less,
@@ -94,6 +202,10 @@ pub enum Prim {
     Length,
     /// `[e, …]`
     MakeArray,
+    /// `{k: v, …}`, whose operands are keys and values in turn.
+    MakeTable,
+    /// `f"…"`. Each operand is a `MakeString`, or a hole inside a call of the predefined `to_string`.
+    Format,
     /// `"…"`, which has no operands.
     MakeString(StringId),
     /// `c[i]`
@@ -104,8 +216,6 @@ pub enum Prim {
     Range,
     /// `print`, or a function of the library.
     Library(Builtin),
-    /// The value that an earlier entry of a session kept under this number. No source text parses to this or the next.
+    /// The value in this slot of a [`Session`], of which nothing is known. No source text parses to this.
     Recall(u32),
-    /// Keeps its operand for later entries. Its value is the operand.
-    Keep(u32),
 }

@@ -4,12 +4,12 @@ use super::instr::{Instr, Label};
 use super::reg::{Reg, RegSet};
 use crate::ids::Table;
 use crate::ir::{BlockId, FunctionId, InlinedId, Origin, Place};
-use crate::runtime::fault::Fault;
-use crate::runtime::value::Value;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
 use crate::syntax::tree::ExpId;
 
-/// An image, in the order of its bytes: see [`crate::runtime::image`].
+/// An image, in the order of its bytes: see [`crate::runtime::abi::image`].
 pub struct Assembly {
     pub header: Data,
     pub functions: Vec<FunctionCode>,

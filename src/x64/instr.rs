@@ -2,8 +2,8 @@
 
 use super::reg::{CONTEXT, RAX, RSP, Reg};
 use crate::ids::id;
-use crate::runtime::service::Service;
-use crate::runtime::value::WORD;
+use crate::runtime::abi::service::Service;
+use crate::runtime::abi::value::WORD;
 
 id! { Label }
 

@@ -6,7 +6,7 @@ use super::instr::{Arg, Instr, Label, Mem};
 use super::reg::RSP;
 use crate::ids::Table;
 use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Origin};
-use crate::runtime::value::WORD;
+use crate::runtime::abi::value::WORD;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
 const LONGEST_COPIED_TEST: usize = 8;

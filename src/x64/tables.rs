@@ -1,4 +1,4 @@
-//! Builds the tables that tell the runtime about the code. [`crate::runtime::image`] defines them.
+//! Builds the tables that tell the runtime about the code. [`crate::runtime::abi::image`] defines them.
 
 use rustc_hash::FxHashMap;
 
@@ -7,10 +7,10 @@ use super::instr::{Instr, Label};
 use super::reg::ARGUMENTS;
 use crate::ids::Table;
 use crate::ir::{Origin, Program};
-use crate::runtime::image::{self, Header, RootRange, Site};
-use crate::runtime::value::COPY_BLOCK;
+use crate::runtime::abi::image::{self, Header, RootRange, Site};
+use crate::runtime::abi::value::COPY_BLOCK;
 use crate::syntax::tree::StringId;
-use crate::syntax::{Source, Span};
+use crate::syntax::{Source, Span, printable};
 
 pub struct Tables<'program> {
     program: &'program Program,
@@ -116,6 +116,13 @@ impl<'program> Tables<'program> {
         let origins = self.origins.into_iter().flat_map(image::Origin::fields).map(Field::Number).collect();
         let root_ranges = self.root_ranges.into_iter().flat_map(RootRange::fields).map(Field::Number).collect();
         let most_arguments = program.functions.values().map(|function| function.parameters().len()).max().unwrap_or(0);
+        let (mut files, mut file_names) = (Vec::<Field>::new(), String::new());
+        for (start, name) in source.files() {
+            let name_start = file_names.len() as u32;
+            file_names.extend(name.chars().map(printable));
+            let file = image::File { start, name_start, name_end: file_names.len() as u32 };
+            files.extend(file.fields().map(Field::Number));
+        }
         let header = Header {
             entry: Field::Offset(entry),
             global_count: Field::Number(program.globals.len() as u32),
@@ -123,10 +130,13 @@ impl<'program> Tables<'program> {
                 (program.globals.len() + most_arguments.saturating_sub(ARGUMENTS.len())) as u32,
             ),
             largest_frame: Field::Number(self.largest_frame),
+            prints_value: Field::Number(program.prints_value.into()),
+            elements_own_strings: Field::Number(program.elements_own_strings.into()),
             sites: add("sites", Content::Records(<Site>::FIELD_NAMES, self.sites)),
             origins: add("origins", Content::Records(<image::Origin>::FIELD_NAMES, origins)),
             root_ranges: add("root_ranges", Content::Records(<RootRange>::FIELD_NAMES, root_ranges)),
-            file_name: add("file_name", Content::Bytes(source.shown_name().into_bytes())),
+            files: add("files", Content::Records(<image::File>::FIELD_NAMES, files)),
+            file_names: add("file_names", Content::Bytes(file_names.into_bytes())),
             source: add("source", Content::Bytes(source.text.clone().into_bytes())),
             // A copy of the last literal may read this far.
             source_end: add("padding", Content::Bytes(vec![0; COPY_BLOCK])),

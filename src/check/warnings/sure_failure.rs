@@ -6,8 +6,8 @@
 
 use crate::check::resolve::NUMBERS;
 use crate::ids::Table;
-use crate::runtime::library::{Accepts, Builtin, Returns};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::library::{Accepts, Builtin, Returns};
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::tree::{Checked, Exp, ExpId, Prim, VarId};
 use crate::syntax::{Diagnostic, Source};
 
@@ -15,7 +15,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
     let mut values: Table<VarId, _> = Table::filled(tree.variables.len(), None);
     for exp in tree.exps.values() {
         if let Exp::Let(bindings, _) = exp {
-            bindings.iter().for_each(|&(variable, value)| values[variable] = Some(value));
+            bindings.iter().for_each(|&(it, value)| values[tree.bound_by(it).next().unwrap()] = Some(value));
         }
     }
 
@@ -46,6 +46,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
                     Tags::NONE.into()
                 })
             }
+            _ => todo!(),
         };
         known.push(value);
     }
@@ -115,7 +116,7 @@ impl Operation<'_> {
             }
             Equal | NotEqual | IsNum | IsBool | IsChar | IsString | IsArray => Tags::BOOLEAN.into(),
             Length => {
-                self.expect(0, Tags::CONTAINER, "length called on non-string/non-array")?;
+                self.expect(0, Tags::SEQUENCE, "length called on non-string/non-array")?;
                 Known { number: self.operand(0).length.map(|length| length as i64), ..Tags::NUMBER.into() }
             }
             MakeArray => Known { length: Some(self.operands.len()), ..Tags::ARRAY.into() },
@@ -130,7 +131,7 @@ impl Operation<'_> {
             }
             Library(builtin) => self.library(builtin)?,
             Recall(_) => Tags::ANY.into(),
-            Keep(_) => self.operand(0),
+            _ => todo!(),
         })
     }
 
@@ -180,7 +181,7 @@ impl Operation<'_> {
 
     /// Checks a container and its one or two indices, in the language's order, and gives the container's tags.
     fn indexing(&self, last: usize) -> Outcome<Tags> {
-        self.expect(0, Tags::CONTAINER, "indexed into non-string/non-array")?;
+        self.expect(0, Tags::SEQUENCE, "indexed into non-string/non-array")?;
         (1..=last).try_for_each(|index| self.expect(index, Tags::NUMBER, "index not a number"))?;
         let out_of_bounds = |index, hint: &str| self.describe(index, self.fails("index out of bounds")).hint(hint);
         match (self.operand(1).number, self.operand(last).number, self.operand(0).length) {
@@ -193,7 +194,7 @@ impl Operation<'_> {
                 let included = if last == 2 { ", and a range includes its end" } else { "" };
                 Err(out_of_bounds(last, &format!("the length is {length}; positions count from 0{included}")).into())
             }
-            _ => Ok(self.operand(0).tags & Tags::CONTAINER),
+            _ => Ok(self.operand(0).tags & Tags::SEQUENCE),
         }
     }
 
@@ -216,11 +217,12 @@ impl Operation<'_> {
             Returns::Between(..) | Returns::Position => Tags::NUMBER.into(),
             Returns::Repeated => Tags::STRING.into(),
             Returns::LikeText => (self.operand(0).tags & Tags::TEXT).into(),
-            Returns::Elements => (self.operand(0).tags & Tags::CONTAINER).into(),
+            Returns::Elements => (self.operand(0).tags & Tags::SEQUENCE).into(),
             Returns::ArrayOf(_) => Tags::ARRAY.into(),
             Returns::Filled => Known { length: self.operand(0).number.map(|n| n as usize), ..Tags::ARRAY.into() },
             Returns::First => self.operand(0),
             Returns::Never => Tags::NONE.into(),
+            _ => Tags::ANY.into(),
         })
     }
 

@@ -62,7 +62,7 @@ fn kind_of(text: &str) -> Kind {
     }
     // The names of `if c: 1 else: let x = 2` cannot last, since they are bound on one path only.
     let ends_in_body = |tree: &Tree<_, _>| spine(tree).any(|exp| tree.spans[exp].start as usize > text.len());
-    match syntax::parse(&Source { name: String::new(), text: [text, BODY].concat() }) {
+    match syntax::parse(&Source::new(String::new(), [text, BODY].concat())) {
         Ok(tree) if ends_in_body(&tree) => Kind::Definition,
         _ => Kind::Unfinished,
     }

@@ -1,18 +1,11 @@
 //! Makes an entry into a whole program.
 //!
 //! The definitions that have lasted come first, as they were typed, so the parser and the checker need know nothing of
-//! sessions. Then the tree is changed so that their effects do not happen again:
-//!
-//! ```text
-//! typed                      compiled
-//! let a = print([1])         let a = recall 0 in
-//! def f(x): a[0] + x         def f(x): a[0] + x in
-//! let b = f(2)               let b = keep 1 (f(2)) in 0
-//! ```
+//! sessions. Then they are changed to do nothing, and the tree's [`Session`] says where their variables are kept.
 
 use super::entry::{BODY, Entry, Kind, spine};
 use crate::cli::{Failure, report};
-use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Operands, Prim, VarId};
+use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Operands, Prim, Session, VarId};
 use crate::syntax::{Diagnostic, Source, Span};
 
 /// Joins a definition to the entries after it.
@@ -54,7 +47,7 @@ impl Transcript {
         let mut whole = self.clone();
         let body = if entry.kind == Kind::Definition { BODY } else { "" };
         whole.push(entry, body, &" ".repeat(body.len()));
-        let [parsed, source] = [whole.parsed, whole.shown].map(|text| Source { name: "<repl>".into(), text });
+        let [parsed, source] = [whole.parsed, whole.shown].map(|text| Source::new("<repl>".into(), text));
         let tree = crate::front_end(&parsed).map_err(|errors| report::errors(&source, &errors))?;
 
         let warnings = crate::check::warnings(&source, &tree);
@@ -69,21 +62,21 @@ impl Transcript {
 }
 
 impl Program {
-    /// Makes earlier entries recall their variables and do nothing else, and a new definition keep its own.
+    /// Makes earlier entries do nothing, and lists the variables that last.
     fn connect(&mut self, kind: Kind) {
-        let mut slots = 0..;
+        let mut session = Session::default();
         for exp in spine(&self.tree).collect::<Vec<_>>() {
             let is_earlier = self.tree.spans[exp].start < self.start;
             match self.tree.exps[exp].clone() {
                 _ if !is_earlier && kind != Kind::Definition => break,
-                Exp::Let(mut bindings, body) => {
-                    for ((variable, value), slot) in bindings.iter_mut().zip(&mut slots) {
-                        let (prim, operands) =
-                            if is_earlier { (Prim::Recall(slot), &[][..]) } else { (Prim::Keep(slot), &[*value][..]) };
-                        *value = self.add(Exp::Prim(prim, operands.into()), self.tree.spans[*value]);
-                        self.scope.push((self.tree.variables[*variable], None));
+                Exp::Let(bindings, body) => {
+                    for variable in bindings.iter().flat_map(|&(pattern, _)| self.tree.bound_by(pattern)) {
+                        session.variables.push(variable);
+                        self.scope.push((self.tree.variables[variable], None));
                     }
-                    self.tree.exps[exp] = Exp::Let(bindings, body);
+                    if is_earlier {
+                        (session.earlier, self.tree.exps[exp]) = (session.variables.len(), Exp::Let(Vec::new(), body));
+                    }
                 }
                 Exp::Def(functions, _) => {
                     self.scope.extend(functions.iter().map(|&id| (self.tree.functions[id].name, Some(id))));
@@ -92,6 +85,7 @@ impl Program {
                 _ => {}
             }
         }
+        self.tree.session = Some(session);
     }
 
     /// How many variables last, if the program succeeds.

@@ -10,7 +10,7 @@ use crate::cli::compile::generate;
 use crate::cli::{Failure, report};
 use crate::link::memory::Loaded;
 use crate::opt::Level;
-use crate::runtime::fault::Stop;
+use crate::runtime::machine::Stop;
 use crate::runtime::machine::{FinalValue, Machine, Mode};
 use crate::x64::assembly::Assembly;
 use crate::x64::encode::encode;

@@ -34,7 +34,7 @@ pub fn find(tree: &Checked) -> Result<Captures, Diagnostic> {
                 pending.extend(arguments.iter().map(inside));
             }
             Exp::Let(bindings, body) => {
-                bindings.iter().for_each(|&(var, _)| owners[var] = function);
+                bindings.iter().for_each(|&(it, _)| owners[tree.bound_by(it).next().unwrap()] = function);
                 pending.extend(bindings.iter().map(|(_, value)| value).chain([body]).map(inside));
             }
             Exp::Def(defined, body) => {
@@ -46,6 +46,7 @@ pub fn find(tree: &Checked) -> Result<Captures, Diagnostic> {
             }
             Exp::If { condition, then, otherwise } => pending.extend([condition, then, otherwise].map(inside)),
             Exp::Seq(first, second) => pending.extend([first, second].map(inside)),
+            _ => todo!(),
         }
     }
 

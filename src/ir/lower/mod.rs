@@ -12,10 +12,10 @@ use super::{
     Program, Test, Var,
 };
 use crate::ids::{Id, Table};
-use crate::runtime::fault::Fault;
-use crate::runtime::library::Builtin;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::Value;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::library::Builtin;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::Value;
 use crate::stack::descend;
 use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Prim, StringId, VarId};
 use crate::syntax::{Diagnostic, Span};
@@ -48,7 +48,15 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
     }
     let Lowering { captures, places, packed, .. } = lowering;
     let literals = std::mem::take(&mut tree.strings).into_values().chain(packed).collect();
-    Ok(Program { functions, globals: captures.globals, literals, places, inlined_calls: Table::default() })
+    Ok(Program {
+        functions,
+        globals: captures.globals,
+        literals,
+        places,
+        inlined_calls: Table::default(),
+        prints_value: tree.prints_value,
+        elements_own_strings: false,
+    })
 }
 
 struct Lowering<'tree> {
@@ -123,7 +131,7 @@ impl Lowering<'_> {
         loop {
             exp = match &self.tree.exps[exp] {
                 Exp::Let(bindings, body) => {
-                    bindings.iter().for_each(|&(var, value)| self.bind(var, value));
+                    bindings.iter().for_each(|&(it, value)| self.bind(self.tree.bound_by(it).next().unwrap(), value));
                     *body
                 }
                 &Exp::Seq(first, second) => {
@@ -179,6 +187,7 @@ impl Lowering<'_> {
                 let last = this.leading_parts(exp);
                 this.value(last)
             }),
+            _ => todo!(),
         }
     }
 

@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use crate::ir::{Arithmetic, Dividend, Op, Operand, Overflow, Test};
-use crate::runtime::fault::Fault;
-use crate::runtime::library::{Accepts, Builtin};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::library::{Accepts, Builtin};
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::tree::{ExpId, Prim};
 
 /// The test that an operation is, if it is one.
@@ -44,7 +44,7 @@ impl Lowering<'_> {
                 self.emit(exp, Op::Concat { in_place: false }, &[Operand::of_literal(literal)])
             }
             (Prim::Length, &[container]) => {
-                self.require_tags(exp, container, Tags::CONTAINER, Fault::NoLength);
+                self.require_tags(exp, container, Tags::SEQUENCE, Fault::NoLength);
                 self.emit(exp, Op::Length, operands)
             }
             (Prim::HeapGet, &[container, index]) => {
@@ -74,7 +74,6 @@ impl Lowering<'_> {
                 self.emit(exp, Op::Slice, &[container, start, count])
             }
             (Prim::Recall(index), _) => self.emit(exp, Op::Recall(index), operands),
-            (Prim::Keep(index), _) => self.emit(exp, Op::Keep(index), operands),
             (Prim::Library(builtin), _) => self.library(exp, builtin, operands),
             _ => {
                 let test = test_of(prim).expect("the checker has seen to the arities, and the rest are tests");
@@ -117,7 +116,12 @@ impl Lowering<'_> {
     fn library(&mut self, exp: ExpId, builtin: Builtin, arguments: &[Operand]) -> Operand {
         for ((&argument, &(_, accepts)), position) in arguments.iter().zip(builtin.signature().parameters).zip(0..) {
             let fault = Fault::Argument(builtin, position);
-            self.require_tags(exp, argument, accepts.tags(), fault);
+            let tags = match accepts {
+                Accepts::Haystack => Tags::TEXT,
+                Accepts::Indexable => Tags::SEQUENCE,
+                _ => accepts.tags(),
+            };
+            self.require_tags(exp, argument, tags, fault);
             let (test, bound) = match accepts {
                 Accepts::Count => (Test::GreaterOrEqual, 0),
                 Accepts::Byte => (Test::Within, 256),
@@ -134,7 +138,7 @@ impl Lowering<'_> {
     }
 
     fn require_indexable(&mut self, exp: ExpId, container: Operand, indices: &[Operand]) {
-        self.require_tags(exp, container, Tags::CONTAINER, Fault::NotContainer);
+        self.require_tags(exp, container, Tags::SEQUENCE, Fault::NotContainer);
         self.require_all(exp, indices, Tags::NUMBER, Fault::IndexNotNumber);
     }
 

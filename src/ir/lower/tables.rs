@@ -1,9 +1,9 @@
 //! A long array literal that holds only constants becomes data, and not an instruction or more for each element.
 
 use crate::ir::{Fact, Range, Sites};
-use crate::runtime::packed::Packed;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{MIN_NUMBER, Value};
+use crate::runtime::abi::packed::Packed;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{MIN_NUMBER, Value};
 use crate::syntax::tree::{Checked, Exp, ExpId, Prim};
 
 /// A shorter one stays code, where inference tells its inner arrays apart.

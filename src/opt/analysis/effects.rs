@@ -4,8 +4,8 @@ use std::ops::BitOr;
 
 use crate::ids::Table;
 use crate::ir::{Fact, Function, FunctionId, Inst, Loop, Op, Program, Sites};
-use crate::runtime::library::Effect;
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::library::Effect;
+use crate::runtime::abi::tags::Tags;
 
 /// A part of all that can change. Arrays are told apart by where they were made; strings are not told apart.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -92,7 +92,7 @@ fn own(function: &Function, inst: &Inst) -> Access {
             let writes = match builtin.signature().effect {
                 Effect::Reads | Effect::MayFail => Memory::NONE,
                 Effect::Outside => Memory::OUTSIDE,
-                Effect::StoresValue | Effect::StoresElements => content(0),
+                _ => content(0),
             };
             (if takes_array { Memory::HEAP } else { Memory::STRINGS }, writes)
         }

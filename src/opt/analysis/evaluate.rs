@@ -1,9 +1,9 @@
 //! What an operation gives, from what is known of its operands.
 
 use crate::ir::{Arithmetic, Fact, Op, Range, Sites};
-use crate::runtime::library::Returns;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{MAX_NUMBER, MIN_NUMBER};
+use crate::runtime::abi::library::Returns;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER};
 
 /// The results with which `op` can finish. Of arrays, it knows neither the sites nor the elements.
 pub fn evaluate(op: Op, operands: &[Fact]) -> Fact {
@@ -28,7 +28,7 @@ pub fn evaluate(op: Op, operands: &[Fact]) -> Fact {
         (Op::Unpack(_), &[_, length, ..]) => Fact::new(Tags::ARRAY, length.range, Sites::MAX),
         (Op::Concat { .. }, _) => joined(operands),
         (Op::Slice, &[container, _, count]) => Fact::new(
-            container.tags & Tags::CONTAINER,
+            container.tags & Tags::SEQUENCE,
             count.range.meet(Range::new(1, container.range.high)),
             Sites::MAX,
         ),
@@ -98,11 +98,12 @@ fn library(returns: Returns, arguments: &[Fact]) -> Fact {
             Fact::string(arithmetic(Arithmetic::Multiply, joined(&arguments[..1]).range, arguments[1].range).0)
         }
         Returns::LikeText => Fact::of_tags(arguments[0].tags & Tags::TEXT),
-        Returns::Elements => Fact::of_tags(arguments[0].tags & Tags::CONTAINER),
+        Returns::Elements => Fact::of_tags(arguments[0].tags & Tags::SEQUENCE),
         Returns::ArrayOf(_) => Fact::of_tags(Tags::ARRAY),
         Returns::Filled => Fact::new(Tags::ARRAY, arguments[0].range, Sites::MAX),
         Returns::First => arguments[0],
         Returns::Never => Fact::NOTHING,
+        _ => Fact::ANY,
     }
 }
 

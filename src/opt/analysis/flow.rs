@@ -3,7 +3,7 @@
 
 use crate::ids::{Id, Table, id};
 use crate::ir::{ExitKind, FunctionId, Op, Operand, Program, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 id! {
     /// A variable of some function, or a function's result.

@@ -11,8 +11,8 @@ use crate::ids::Table;
 use crate::ir::{
     Arithmetic, Block, BlockId, Cfg, ENTRY, ExitKind, Fact, Inst, Literals, Op, Operand, Range, Test, Var,
 };
-use crate::runtime::library::Returns;
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::library::Returns;
+use crate::runtime::abi::tags::Tags;
 
 pub struct Path<'a> {
     pub cfg: &'a Cfg,

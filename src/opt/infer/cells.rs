@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use crate::ids::{Id, Table, id};
 use crate::ir::{Fact, FunctionId, GlobalId, Program, Range, Sites};
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{MAX_NUMBER, MIN_NUMBER};
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER};
 
 id! { CellId }
 

@@ -9,8 +9,8 @@ use crate::ir::{
 };
 use crate::opt::analysis::evaluate::evaluate;
 use crate::opt::analysis::path::Path;
-use crate::runtime::library::{Effect, Returns};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::library::{Effect, Returns};
+use crate::runtime::abi::tags::Tags;
 
 /// A function may be walked this often, and more often if its walks together stay below this many variables. After that
 /// it assumes nothing of other functions, which keeps the pass linear.

@@ -3,7 +3,7 @@
 use crate::ids::Table;
 use crate::ir::{Arithmetic, BlockId, Dividend, Inst, Op, Operand, Test, Var};
 use crate::opt::analysis::path::Path;
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 
 /// A proof chains at most this many bounds, and tries only this many of each variable's latest.
 const LONGEST_CHAIN: u8 = 3;

@@ -5,10 +5,10 @@ use smallvec::smallvec;
 use super::Simplifier;
 use crate::ir::{Arithmetic, Dividend, Fact, Inst, Op, Operand, Overflow, Test};
 use crate::opt::analysis::evaluate::arithmetic;
-use crate::runtime::fault::Fault;
-use crate::runtime::library::{Builtin, Returns};
-use crate::runtime::tags::Tags;
-use crate::runtime::value::Value;
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::library::{Builtin, Returns};
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::Value;
 
 /// The low byte of a tagged number tells whether a power of two up to this divides it.
 const LARGEST_TESTED_DIVISOR: i64 = 128;
@@ -40,7 +40,7 @@ impl Simplifier<'_> {
                 _ => None,
             },
             // What is not on the heap has no content but its bits.
-            (Op::Library(Builtin::Equal), &[a, b]) if !(self.tags(a) & self.tags(b)).overlaps(Tags::CONTAINER) => {
+            (Op::Library(Builtin::Equal), &[a, b]) if !(self.tags(a) & self.tags(b)).overlaps(Tags::WITH_IDENTITY) => {
                 inst.op = Op::Test(self.better_test(Test::Equal, &mut inst.operands));
                 None
             }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::liveness::Position;
 use crate::ids::Table;
 use crate::ir::Var;
-use crate::runtime::image::RootRange;
+use crate::runtime::abi::image::RootRange;
 
 pub struct Frame {
     slots: Table<Var, Option<u32>>,

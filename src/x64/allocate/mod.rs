@@ -29,7 +29,7 @@ use super::step::{Kind, Selected};
 use super::tables::Tables;
 use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, Function, Origin, Var};
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::Span;
 
 pub struct Allocated {
@@ -173,7 +173,7 @@ impl Allocator<'_, '_> {
 
     /// The variables that selection added are untagged.
     fn may_be_on_heap(&self, var: Var) -> bool {
-        var.index() < self.function.facts.len() && self.function.facts[var].tags.overlaps(Tags::CONTAINER)
+        var.index() < self.function.facts.len() && self.function.facts[var].tags.overlaps(Tags::ON_HEAP)
     }
 
     fn name_of(&self, var: Var) -> Span {

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::{Allocator, State, push_legal};
 use crate::ir::{Operand, Var};
-use crate::runtime::service::Service;
-use crate::runtime::value::Value;
+use crate::runtime::abi::service::Service;
+use crate::runtime::abi::value::Value;
 use crate::x64::assembly::{Line, Note};
 use crate::x64::instr::{Arg, Instr};
 use crate::x64::reg::{RAX, RDX, RegSet};

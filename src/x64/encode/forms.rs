@@ -5,7 +5,7 @@
 
 use dynasmrt::{DynasmApi, SimpleAssembler, dynasm};
 
-use crate::runtime::context::service_offset;
+use crate::runtime::abi::context::service_offset;
 use crate::x64::instr::{Alu, Arg, Condition, Instr, Mem, Shift};
 use crate::x64::reg::Reg;
 

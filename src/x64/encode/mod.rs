@@ -14,7 +14,7 @@ use super::assembly::{Assembly, Content, Data, Field, FunctionCode};
 use super::instr::{Condition, Instr, Label};
 use super::reg::Reg;
 use crate::ids::Table;
-use crate::runtime::value::{LONG_STRING, WORD};
+use crate::runtime::abi::value::{LONG_STRING, WORD};
 
 const SHORT_JUMP_BYTES: u8 = 2;
 

@@ -11,7 +11,7 @@ use object::elf::FileHeader64;
 use object::read::elf::{FileHeader, SectionHeader};
 
 use crate::ir::{MAIN, Origin, Place};
-use crate::runtime::service::Service;
+use crate::runtime::abi::service::Service;
 use crate::syntax::tree::ExpId;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{Assembly, Content, Data, FunctionCode, LabelName, Labels, Line, Note};
@@ -224,7 +224,7 @@ fn nasm_and_dynasmrt_encode_every_form_alike() {
     let mut labels: Labels = vec![LabelName::Function(MAIN), LabelName::Table("image"), LabelName::Literal].into();
     let instrs = samples(&mut labels);
     let assembly = image_of(&instrs, labels);
-    let source = Source { name: "forms".into(), text: String::new() };
+    let source = Source::new("forms".into(), String::new());
     let (our_bytes, their_bytes) = (encode(&assembly).bytes, assemble(&super::text(&assembly, &source)));
 
     let real: Vec<&Instr> = instrs.iter().filter(|instr| instr.does_something()).collect();

@@ -2,8 +2,8 @@
 
 use super::names::shortened;
 use super::{Holdings, Printer};
-use crate::runtime::display::Quoted;
-use crate::runtime::value::{Value, View};
+use crate::runtime::abi::spelling;
+use crate::runtime::abi::value::Value;
 use crate::x64::assembly::{Line, Note};
 use crate::x64::instr::{Alu, Arg, Instr, Mem};
 use crate::x64::reg::{RSP, Reg};
@@ -43,7 +43,7 @@ impl Printer<'_> {
                 Some(operation(op, variable(left)?, variable(right)?))
             }
             (Note::None, Instr::Mov(_, Arg::Reg(from))) => variable(from).map(String::from),
-            (_, Instr::LeaLabel(_, label, _)) => Some(Quoted(View::String(self.literals.get(&label)?)).to_string()),
+            (_, Instr::LeaLabel(_, label, _)) => Some(spelling::string(self.literals.get(&label)?)),
             (note, _) => plain(note),
         }
     }
@@ -56,14 +56,14 @@ pub fn plain(note: Note) -> Option<String> {
         Note::Constant(value) => {
             value.as_number().map(|number| format!("the number {number}")).or_else(|| shown(value))
         }
-        Note::Chars(word, count) => Some(Quoted(View::String(&word.to_le_bytes()[..count.into()])).to_string()),
+        Note::Chars(word, count) => Some(spelling::string(&word.to_le_bytes()[..count.into()])),
         Note::Remark(remark) => Some((*remark).into()),
         Note::Fault(fault) => Some(fault.phrase()),
     }
 }
 
 pub fn shown(constant: Value) -> Option<String> {
-    View::of_constant(constant).map(|view| Quoted(view).to_string())
+    (!constant.is_on_heap()).then(|| spelling::constant(constant))
 }
 
 fn operation(op: Alu, left: &str, right: &str) -> String {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::names::IMAGE;
 use super::{Printer, RowKind};
-use crate::runtime::value::LONG_STRING;
+use crate::runtime::abi::value::LONG_STRING;
 use crate::x64::assembly::{Content, Data, Field};
 
 const BYTES_IN_A_ROW: usize = 100;

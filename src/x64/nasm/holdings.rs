@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::shortened;
 use crate::ir::{BlockId, ENTRY};
-use crate::runtime::service::Service;
+use crate::runtime::abi::service::Service;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{FunctionCode, LabelName, Labels, Line};
 use crate::x64::instr::{Arg, Instr, Label, Mem};

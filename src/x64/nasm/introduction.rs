@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::names::{self, IMAGE, SECTION};
 use super::{Printer, RowKind};
-use crate::runtime::context::service_offset;
+use crate::runtime::abi::context::service_offset;
 use crate::x64::instr::Instr;
 
 const CONVENTIONS: &str = "\

@@ -6,11 +6,11 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::ids::{Id, Table};
-use crate::runtime::context::{
+use crate::runtime::abi::context::{
     GROWING, GROWING_ROOM, HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset,
 };
-use crate::runtime::service::Service;
-use crate::runtime::value::WORD;
+use crate::runtime::abi::service::{Service, Walk};
+use crate::runtime::abi::value::WORD;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{LabelName, Labels};
 use crate::x64::instr::{Label, Mem};
@@ -121,12 +121,24 @@ pub fn service(service: Service) -> ContextWord<'static> {
         Service::Copy => ("COPY", "copies chars"),
         Service::Plus => ("PLUS", "`+` on anything but two numbers"),
         Service::PlusInPlace => ("PLUS_IN_PLACE", "`+` that may reuse its left side"),
-        Service::Concat => ("CONCAT", "joins texts"),
-        Service::ConcatInPlace => ("CONCAT_IN_PLACE", "joins texts, and may reuse the first"),
+        Service::Concat => ("CONCAT", "joins values as text"),
+        Service::ConcatInPlace => ("CONCAT_IN_PLACE", "joins values as text, and may reuse the first"),
         Service::Unpack => ("UNPACK", "makes an array from a table of constants"),
         Service::Slice => ("SLICE", "copies a range"),
         Service::Recall => ("RECALL", "gives a value that an earlier entry kept"),
         Service::Keep => ("KEEP", "keeps a value for later entries"),
+        Service::NewTable => ("NEW_TABLE", "makes a table"),
+        Service::Get => ("GET", "`c[k]`, where `c` may be a table"),
+        Service::Put => ("PUT", "`c[k] := v`, where `c` may be a table"),
+        Service::Walk(Walk::Stamp) => ("WALK_STAMP", "gives a number that changes with a table's keys"),
+        Service::Walk(Walk::Seek) => ("WALK_SEEK", "finds the next entry of a `for`, unless the keys have changed"),
+        Service::Walk(Walk::End) => ("WALK_END", "gives the position at which a `for` ends"),
+        Service::Walk(Walk::Key) => ("WALK_KEY", "copies the key at a position"),
+        Service::Walk(Walk::Element) => ("WALK_ELEMENT", "gives the element at a position"),
+        Service::Walk(Walk::Item) => ("WALK_ITEM", "gives a table's key, or else the element, at a position"),
+        Service::Lend => ("LEND", "stops others from growing a string for a while"),
+        Service::Reclaim => ("RECLAIM", "lets a lent string grow again"),
+        Service::ShareUnlessAt => ("SHARE_UNLESS_AT", "stops a string from growing, unless it is still in its place"),
         Service::Library(builtin) => {
             let signature = builtin.signature();
             return ContextWord { name: format!("library_{}", signature.name).into(), meaning: signature.doc };

@@ -8,8 +8,7 @@ use super::syntax::Nasm;
 use super::{Row, RowKind};
 use crate::ids::Id;
 use crate::ir::{BlockId, ExitKind, Function, Operand, Program, Var};
-use crate::runtime::display::Quoted;
-use crate::runtime::value::View;
+use crate::runtime::abi::spelling;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{LabelName, Line};
 use crate::x64::instr::Instr;
@@ -97,7 +96,7 @@ impl StepPrinter<'_> {
     fn list(&self, operands: &[Operand]) -> String {
         let operand = |operand: &Operand| match (operand.var(), operand.literal()) {
             (Some(var), _) => self.variable(var),
-            (_, Some(literal)) => Quoted(View::String(&self.program.literals[literal])).to_string(),
+            (_, Some(literal)) => spelling::string(&self.program.literals[literal]),
             _ => operand.constant().and_then(shown).unwrap_or_default(),
         };
         operands.iter().map(operand).collect::<Vec<String>>().join(", ")

@@ -2,8 +2,8 @@
 
 use super::builder::{Builder, immediate, note_of, service_operand};
 use crate::ir::{Arithmetic, Operand, Overflow, Var};
-use crate::runtime::fault::{Fault, Operator};
-use crate::runtime::service::Service;
+use crate::runtime::abi::fault::{Fault, Operator};
+use crate::runtime::abi::service::Service;
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Alu, Condition, Instr, Mem, Shift};
 use crate::x64::reg::{Reg, SCRATCH};

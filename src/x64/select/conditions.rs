@@ -2,9 +2,9 @@
 
 use super::builder::{Builder, note_of};
 use crate::ir::{Op, Operand, Test, Var};
-use crate::runtime::fault::Fault;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{ARRAY_TAG, BOOLEAN_TAG, CHAR_TAG, CONTAINER_MASK, STRING_TAG, TAG_MASK};
+use crate::runtime::abi::fault::Fault;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{ARRAY_TAG, BOOLEAN_TAG, CHAR_TAG, SEQUENCE_MASK, STRING_TAG, TAG_MASK};
 use crate::x64::instr::{Arg, Condition, Instr, Mem};
 use crate::x64::reg::SCRATCH;
 use crate::x64::step::{Kind, Need, OUTPUT};
@@ -115,7 +115,7 @@ impl Builder<'_, '_> {
             Tags::STRING => &"a string?",
             Tags::CHAR => &"a char?",
             Tags::BOOLEAN => &"a boolean?",
-            Tags::CONTAINER => &"a string or an array?",
+            Tags::SEQUENCE => &"a string or an array?",
             _ => &"a string or a char?",
         };
         let (possible, value) = (self.tags(operand), self.reg(operand));
@@ -126,15 +126,15 @@ impl Builder<'_, '_> {
             Tags::CHAR => (CHAR_TAG, TAG_MASK),
             Tags::BOOLEAN => (BOOLEAN_TAG, TAG_MASK),
             // Each of these is a tag and the next odd one.
-            Tags::CONTAINER => (ARRAY_TAG, CONTAINER_MASK),
-            Tags::TEXT => (STRING_TAG, CONTAINER_MASK),
+            Tags::SEQUENCE => (ARRAY_TAG, SEQUENCE_MASK),
+            Tags::TEXT => (STRING_TAG, SEQUENCE_MASK),
             _ => unreachable!("the language has no test for {wanted:?}"),
         };
         // Among the tags that are possible, one bit may tell.
         let bits = [
             (0b001, Tags::ANY - Tags::NUMBER, Tags::NUMBER),
             (0b010, Tags::STRING | Tags::BOOLEAN, Tags::ARRAY | Tags::CHAR),
-            (0b100, Tags::CHAR | Tags::BOOLEAN, Tags::CONTAINER),
+            (0b100, Tags::CHAR | Tags::BOOLEAN, Tags::SEQUENCE),
         ];
         for (bit, set, clear) in bits {
             for (condition, yes, no) in [(Condition::Equal, clear, set), (Condition::NotEqual, set, clear)] {

@@ -2,11 +2,11 @@
 
 use super::builder::{Builder, note_of};
 use crate::ir::{Arithmetic, Op, Operand, Overflow, Var};
-use crate::runtime::NURSERY_SPAN;
-use crate::runtime::context::{HEAP_LIMIT, NURSERY_START};
-use crate::runtime::service::Service;
-use crate::runtime::tags::Tags;
-use crate::runtime::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, WORD};
+use crate::runtime::abi::context::NURSERY_SPAN;
+use crate::runtime::abi::context::{HEAP_LIMIT, NURSERY_START};
+use crate::runtime::abi::service::Service;
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, WORD};
 use crate::x64::instr::{Condition, Instr, Mem, Shift};
 use crate::x64::reg::{HEAP, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};
@@ -20,7 +20,7 @@ const SMALL_INDEX: i64 = 1 << 24;
 impl Builder<'_, '_> {
     /// Where a container's length is. It may use the scratch register.
     pub fn length_word(&mut self, container: Operand) -> Mem {
-        match self.tags(container) & Tags::CONTAINER {
+        match self.tags(container) & Tags::SEQUENCE {
             Tags::ARRAY => Mem::at(self.reg(container), -(ARRAY_TAG as i32)),
             Tags::STRING => Mem::at(self.reg(container), -(STRING_TAG as i32)),
             _ => {
@@ -52,7 +52,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn load(&mut self, container: Operand, index: Operand, result: Option<Var>) {
-        match self.tags(container) & Tags::CONTAINER {
+        match self.tags(container) & Tags::SEQUENCE {
             Tags::ARRAY => self.load_element(container, index),
             Tags::STRING => {
                 let address = self.char_address(container, index);
@@ -88,7 +88,7 @@ impl Builder<'_, '_> {
     pub fn store(&mut self, container: Operand, index: Operand, value: Operand) {
         // The check before this has shown that a string gets only a char.
         let tags =
-            if self.tags(value).overlaps(Tags::CHAR) { self.tags(container) & Tags::CONTAINER } else { Tags::ARRAY };
+            if self.tags(value).overlaps(Tags::CHAR) { self.tags(container) & Tags::SEQUENCE } else { Tags::ARRAY };
         match tags {
             Tags::ARRAY => self.store_element(container, index, value),
             Tags::STRING => self.store_char_at(container, index, value),
@@ -98,7 +98,7 @@ impl Builder<'_, '_> {
                 |this| this.store_char_at(container, index, value),
             ),
         }
-        let has_barrier = tags != Tags::STRING && self.tags(value).overlaps(Tags::CONTAINER);
+        let has_barrier = tags != Tags::STRING && self.tags(value).overlaps(Tags::ON_HEAP);
         self.end_step(if has_barrier { Kind::Safepoint } else { Kind::Effect }, None);
     }
 
@@ -109,7 +109,7 @@ impl Builder<'_, '_> {
         }
         let reg = self.reg(value);
         // The slot is remembered first, so the heap is sound even if Ctrl-C stops the program in between.
-        if self.tags(value).overlaps(Tags::CONTAINER) {
+        if self.tags(value).overlaps(Tags::ON_HEAP) {
             self.emit(Instr::mov(SCRATCH, reg));
             self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
             self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is the value young?");

@@ -2,8 +2,8 @@
 
 use super::builder::Builder;
 use crate::ir::{Dividend, Operand, Var};
-use crate::runtime::fault::{Fault, Operator};
-use crate::runtime::value::MIN_NUMBER;
+use crate::runtime::abi::fault::{Fault, Operator};
+use crate::runtime::abi::value::MIN_NUMBER;
 use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
 use crate::x64::reg::{RAX, RDX, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};

@@ -17,10 +17,10 @@ use super::reg::SCRATCH;
 use super::step::{Kind, OUTPUT, Selected, SelectedBlock};
 use crate::ids::Table;
 use crate::ir::{BlockId, ExitKind, Function, FunctionId, Inst, Op, Operand, Program, Test, Var};
-use crate::runtime::context::program_word_offset;
-use crate::runtime::library::Builtin;
-use crate::runtime::service::Service;
-use crate::runtime::tags::Tags;
+use crate::runtime::abi::context::program_word_offset;
+use crate::runtime::abi::library::Builtin;
+use crate::runtime::abi::service::Service;
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::tree::StringId;
 
 /// What the functions of a program share.
@@ -210,7 +210,7 @@ impl Builder<'_, '_> {
     }
 
     fn tags(&self, operand: Operand) -> Tags {
-        let everywhere = self.function.tags(operand);
+        let everywhere = self.function.tags(operand) - Tags::TABLE;
         match operand.var() {
             Some(var) if !matches!(everywhere, Tags::NUMBER | Tags::STRING | Tags::ARRAY) => {
                 self.env.get(&var).copied().unwrap_or(everywhere)

@@ -1,0 +1,33 @@
+//! Reads and writes that finish.
+
+use std::io::{self, ErrorKind};
+
+/// Writes without the buffer of `std`, which also hides a closed descriptor.
+pub fn write_all(descriptor: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        // SAFETY: the pointer and the length are those of a slice.
+        let written = transfer(descriptor, libc::POLLOUT, || unsafe {
+            libc::write(descriptor, bytes.as_ptr().cast(), bytes.len())
+        })?;
+        bytes = &bytes[written..];
+    }
+    Ok(())
+}
+
+/// Repeats a read or a write until it moves some bytes. Another process may have made the descriptor non-blocking.
+pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() -> isize) -> io::Result<usize> {
+    loop {
+        if let Ok(count) = usize::try_from(attempt()) {
+            return Ok(count);
+        }
+        let error = io::Error::last_os_error();
+        match error.kind() {
+            ErrorKind::Interrupted if !crate::runtime::signals::interrupted() => {}
+            ErrorKind::WouldBlock => {
+                // SAFETY: the list holds one descriptor, as the count says.
+                unsafe { libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, -1) };
+            }
+            _ => return Err(error),
+        }
+    }
+}
