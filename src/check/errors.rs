@@ -2,7 +2,7 @@
 
 use super::resolve::{Callee, Meaning, NUMBERS, Scope};
 use super::{predefined, suggest};
-use crate::syntax::tree::{ExpId, Parsed, Prim, VarId};
+use crate::syntax::tree::{Exp, ExpId, Parsed, Prim, VarId};
 use crate::syntax::{Diagnostic, Source, Span, literal, nearest, quote};
 
 /// The names that one run may look at for suggestions. Without a limit, many errors would take quadratic time.
@@ -30,6 +30,8 @@ impl<'a> Errors<'a> {
 
     pub fn finish(mut self) -> Result<(), Vec<Diagnostic>> {
         self.found.sort_by_key(|error| error.primary.span.start);
+        // `x += 1` uses its name twice.
+        self.found.dedup_by(|one, other| one.primary.span == other.primary.span && one.title == other.title);
         if self.found.is_empty() { Ok(()) } else { Err(self.found) }
     }
 
@@ -133,6 +135,30 @@ impl<'a> Errors<'a> {
         let digits = literal::spelling(self.source.slice(span));
         let error = Diagnostic::error(format!("Number literal {digits} doesn't fit into 63-bit integer"), span);
         self.found.push(error.hint(format!("numbers go from {} to {}", NUMBERS.start(), NUMBERS.end())));
+    }
+
+    pub fn outside_loop(&mut self, jump: ExpId) {
+        let span = self.tree.spans[jump];
+        let word = self.source.slice(span);
+        let error = Diagnostic::error(format!("{word} outside a loop"), span);
+        let searched = self.search_budget.min(self.tree.exps.len());
+        self.search_budget -= searched;
+        // A node comes after its parts, so the first loop that holds the jump is the innermost.
+        let holds_jump = |id| self.tree.spans[id].range().contains(&(span.start as usize));
+        let around = self.tree.exps.iter().take(searched).find_map(|(id, exp)| match *exp {
+            Exp::Loop(_, body) if holds_jump(id) => Some(holds_jump(body)),
+            _ => None,
+        });
+        self.found.push(error.hint(match around {
+            Some(true) => format!("`{word}` cannot leave a function; `return` a value that tells the loop what to do"),
+            Some(false) => format!("the head of a loop is outside it; move the `{word}` into the body"),
+            None => format!("`{word}` belongs in the body of a `while` or a `for`"),
+        }));
+    }
+
+    pub fn outside_function(&mut self, jump: ExpId) {
+        let error = Diagnostic::error("return outside a function", self.tree.spans[jump]);
+        self.found.push(error.hint("`break` leaves a loop, and `exit(0)` ends the program"));
     }
 
     /// Pays for one search through all the names of the program.

@@ -2,36 +2,31 @@
 
 use smallvec::smallvec;
 
-use super::tree::{Exp, ExpId, Operands, Parsed, Prim};
-use super::{Diagnostic, Span, literal};
-use crate::ids::Table;
+use super::parse::Import;
+use super::scanner::Scanner;
+use super::tree::{Exp, ExpId, Operands, Parsed, Pattern, PatternId, Prim};
+use super::{Diagnostic, Input, Span, literal};
+use crate::runtime::abi::library::Builtin;
 
 /// An expression as the parser makes it.
 pub type Node = Exp<Span, Span>;
 
 pub struct Builder<'a> {
-    text: &'a str,
-    pub tree: Parsed,
+    input: Input<'a>,
+    pub tree: &'a mut Parsed,
+    /// The last first, since each waits for all that follows it.
+    imports: Vec<Import>,
+    end_of_imports: u32,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(text: &'a str) -> Self {
-        let tree = Parsed {
-            root: ExpId(0),
-            exps: Table::default(),
-            spans: Table::default(),
-            variables: Table::default(),
-            patterns: Table::default(),
-            functions: Table::default(),
-            strings: Table::default(),
-            prints_value: true,
-            session: None,
-        };
-        Builder { text, tree }
+    pub fn new(input: Input<'a>, tree: &'a mut Parsed) -> Self {
+        Builder { input, tree, imports: Vec::new(), end_of_imports: input.start }
     }
 
-    pub fn finish(self, root: ExpId) -> Parsed {
-        Parsed { root, ..self.tree }
+    pub fn into_imports(mut self) -> Vec<Import> {
+        self.imports.reverse();
+        self.imports
     }
 
     /// Adds a node. Its parts were added before it, so they have smaller ids.
@@ -50,16 +45,72 @@ impl<'a> Builder<'a> {
         self.prim(start, sign, &[zero, operand], end)
     }
 
+    pub fn variable(&mut self, name: Span) -> ExpId {
+        self.add(name.start, Exp::Var(name), name.end)
+    }
+
+    /// `x += e` is `x := x + e`, where `old` is the second `x`.
+    pub fn compound(&mut self, old: ExpId, operation: Prim, operand: ExpId, end: u32) -> ExpId {
+        let name = self.tree.spans[old];
+        let new = self.prim(name.start, operation, &[old, operand], end);
+        self.add(name.start, Exp::Assign(name, new), end)
+    }
+
+    pub fn name_pattern(&mut self, name: Span) -> PatternId {
+        let variable = self.tree.variables.push(name);
+        self.tree.patterns.push(Pattern::Name(variable))
+    }
+
+    pub fn name_or_blank(&mut self, name: Span) -> PatternId {
+        match &self.input.text[name.range()] {
+            "_" => self.tree.patterns.push(Pattern::Ignored),
+            _ => self.name_pattern(name),
+        }
+    }
+
     pub fn number(&mut self, span: Span) -> ExpId {
-        self.add(span.start, Exp::Num(literal::number(&self.text[span.range()])), span.end)
+        self.add(span.start, Exp::Num(literal::number(&self.input.text[span.range()])), span.end)
     }
 
     pub fn char(&mut self, span: Span) -> Result<ExpId, Box<Diagnostic>> {
-        Ok(self.add(span.start, Exp::Char(literal::char(self.text, span)?), span.end))
+        Ok(self.add(span.start, Exp::Char(literal::char(self.input.text, span)?), span.end))
     }
 
     pub fn string(&mut self, span: Span) -> Result<ExpId, Box<Diagnostic>> {
-        let string = self.tree.strings.push(literal::string(self.text, span)?);
-        Ok(self.add(span.start, Exp::Prim(Prim::MakeString(string), smallvec![]), span.end))
+        Ok(self.bytes(span, literal::string(self.input.text, span)?))
+    }
+
+    pub fn format_text(&mut self, span: Span) -> Result<ExpId, Box<Diagnostic>> {
+        Ok(self.bytes(span, literal::format_text(self.input.text, span)?))
+    }
+
+    pub fn hole(&mut self, start: u32, value: ExpId, end: u32) -> ExpId {
+        self.prim(start, Prim::Library(Builtin::ToString), &[value], end)
+    }
+
+    fn bytes(&mut self, span: Span, bytes: Vec<u8>) -> ExpId {
+        let string = self.tree.strings.push(bytes);
+        self.add(span.start, Exp::Prim(Prim::MakeString(string), smallvec![]), span.end)
+    }
+
+    /// The grammar takes an import anywhere, since one may open any entry of the REPL. This refuses the other places.
+    pub fn place_import(&mut self, start: u32, end: u32) -> Result<(), Box<Diagnostic>> {
+        let Input { text, entries, .. } = self.input;
+        let entry = entries[entries.partition_point(|&entry| entry <= start) - 1];
+        let from = std::mem::replace(&mut self.end_of_imports, end).max(entry);
+        match Scanner::new(&text[..start as usize], from).next() {
+            None => Ok(()),
+            Some(first) => {
+                Err(Diagnostic::syntax_error("an import must come before all other code", Span { start, end })
+                    .related(first.span, "move it above this")
+                    .into())
+            }
+        }
+    }
+
+    pub fn import(&mut self, start: u32, path: Span, rest: ExpId, end: u32) -> Result<ExpId, Box<Diagnostic>> {
+        let exp = self.add(start, Exp::Let(Vec::new(), rest), end);
+        self.imports.push(Import { path: literal::string(self.input.text, path)?, span: path, exp });
+        Ok(exp)
     }
 }

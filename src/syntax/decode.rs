@@ -1,9 +1,9 @@
 //! From the bytes that an editor saved to the one form of text that the rest of the compiler sees.
 
-use logos::Logos;
 use memchr::memchr;
 
-use super::token::Token;
+use super::scanner::Scanner;
+use super::token::{Lexeme, Token};
 use super::{Diagnostic, Source, Span, limits};
 
 /// Why a file is not source text, along with as much of it as is worth showing.
@@ -115,18 +115,19 @@ impl Decoded {
     fn is_binary(&self) -> bool {
         let bytes = self.text.as_bytes();
         memchr(0, bytes).is_some()
-            && Token::lexer(&self.text).spanned().any(|(token, range)| token.is_err() && bytes[range].contains(&0))
+            && Scanner::new(&self.text, 0).any(|it| it.token == Token::Invalid && bytes[it.span.range()].contains(&0))
     }
 
     /// The error for the first damage that is not in a comment.
     fn first_damage(&self) -> Option<Diagnostic> {
         let mut damage = self.damage.iter().peekable();
-        for (token, range) in Token::lexer(&self.text).spanned() {
+        for Lexeme { token, span } in Scanner::new(&self.text, 0) {
+            let range = span.range();
             while damage.next_if(|(offset, _)| (*offset as usize) < range.start).is_some() {}
             let &&(start, unit) = damage.peek()?;
             if range.contains(&(start as usize)) {
                 let span = Span { start, end: start + char::REPLACEMENT_CHARACTER.len_utf8() as u32 };
-                let place = if token == Ok(Token::String) { "a string" } else { "the program" };
+                let place = if matches!(token, Token::String | Token::FormatText) { "a string" } else { "the program" };
                 let error = Diagnostic::syntax_error(format!("invalid {} in {place}", self.encoding), span);
                 return Some(match u8::try_from(unit) {
                     Ok(byte @ 0xA1..) if self.encoding == "UTF-8" => error

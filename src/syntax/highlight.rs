@@ -1,8 +1,9 @@
 //! The parts of a source that a page shows in colours of their own.
 
-use logos::Logos;
-
-use super::token::Token;
+use super::Input;
+use super::scanner::Scanner;
+use super::token::{Lexeme, Token};
+use super::words::Words;
 
 #[derive(Clone, Copy)]
 pub enum Highlight {
@@ -15,20 +16,23 @@ pub enum Highlight {
     Comment,
 }
 
-/// Calls `visit` on the pieces that make up `text`, in order.
+/// Calls `visit` on the pieces that make up `text`, which is one file, in order.
 pub fn highlight<'a>(text: &'a str, mut visit: impl FnMut(Highlight, &'a str)) {
+    use Token::*;
     let between = |gap: &str| if gap.contains('#') { Highlight::Comment } else { Highlight::Plain };
+    let mut words = Words::new(Input::whole(text));
     let mut end = 0;
-    for (token, span) in Token::lexer(text).spanned() {
+    for Lexeme { token, span } in Scanner::new(text, 0).map(|lexeme| words.classify(lexeme)) {
         let highlight = match token {
-            Ok(Token::Let | Token::In | Token::If | Token::Else | Token::Def | Token::And) => Highlight::Keyword,
-            Ok(Token::Number | Token::True | Token::False) => Highlight::Constant,
-            Ok(Token::Char | Token::String) => Highlight::Text,
+            Number | True | False => Highlight::Constant,
+            Char | String | OpenFormat | FormatText | CloseFormat => Highlight::Text,
+            _ if token.is_keyword() => Highlight::Keyword,
             _ => Highlight::Plain,
         };
-        visit(between(&text[end..span.start]), &text[end..span.start]);
-        end = span.end;
-        visit(highlight, &text[span]);
+        let gap = &text[end..span.start as usize];
+        visit(between(gap), gap);
+        visit(highlight, &text[span.range()]);
+        end = span.end as usize;
     }
     visit(between(&text[end..]), &text[end..]);
 }

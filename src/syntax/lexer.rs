@@ -1,53 +1,55 @@
 //! The stream of tokens that the parser reads.
 
-use logos::Logos;
+use std::iter::Peekable;
 
 use super::nesting::Nesting;
+use super::scanner::Scanner;
 use super::token::{Lexeme, Token};
-use super::{Diagnostic, Span, explain, limits};
+use super::words::Words;
+use super::{Diagnostic, Input, limits};
 
-/// Adds to [`Token`]'s patterns what needs a memory: the sign of a number, and the limit on nesting.
+/// Adds to the scanner what depends on a token's neighbours: keywords, the sign of a number, and the kind of an `and`.
 pub struct Lexer<'a> {
-    tokens: logos::Lexer<'a, Token>,
+    scanner: Peekable<Scanner<'a>>,
+    words: Words<'a>,
     after_operand: bool,
-    nesting: Nesting,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Lexer { tokens: Token::lexer(text), after_operand: false, nesting: Nesting::default() }
+    pub fn new(input: Input<'a>) -> Self {
+        let scanner = Scanner::new(input.text, input.start).peekable();
+        Lexer { scanner, words: Words::new(input), after_operand: false }
     }
 
-    /// Takes the next token if it is a number.
-    fn take_number(&mut self) -> bool {
-        let mut ahead = self.tokens.clone();
-        let found = ahead.next() == Some(Ok(Token::Number));
-        if found {
-            self.tokens = ahead;
-        }
-        found
+    /// The tokens as lalrpop wants them, up to the limit on nesting.
+    pub fn for_parser(self) -> impl Iterator<Item = Result<(u32, Token, u32), Box<Diagnostic>>> {
+        let mut nesting = Nesting::default();
+        self.map(move |lexeme @ Lexeme { token, span }| {
+            nesting.step(lexeme);
+            match nesting.open.len() > limits::MAX_NESTING {
+                true => Err(limits::too_deep(span).into()),
+                false => Ok((span.start, token, span.end)),
+            }
+        })
     }
 }
 
 impl Iterator for Lexer<'_> {
-    type Item = Result<(u32, Token, u32), Box<Diagnostic>>;
+    type Item = Lexeme;
 
-    fn next(&mut self) -> Option<Self::Item> {
-        let Ok(mut token) = self.tokens.next()? else {
-            return Some(Err(explain::bad_token(self.tokens.source(), self.tokens.span().start).into()));
-        };
-        let start = self.tokens.span().start;
+    fn next(&mut self) -> Option<Lexeme> {
+        let mut lexeme = self.scanner.next()?;
         // A sign is part of its number, or the smallest number could not be written.
-        if token == Token::Minus && !self.after_operand && self.take_number() {
-            token = Token::Number;
+        if lexeme.token == Token::Minus
+            && !self.after_operand
+            && let Some(digits) = self.scanner.next_if(|it| it.token == Token::Number)
+        {
+            (lexeme.token, lexeme.span.end) = (Token::Number, digits.span.end);
+        } else if lexeme.token == Token::And && self.scanner.peek().is_some_and(|it| it.token == Token::Def) {
+            lexeme.token = Token::AndBeforeDef;
         }
-        self.after_operand = token.ends_operand();
-
-        let span = Span::from(start..self.tokens.span().end);
-        self.nesting.step(Lexeme { token, span });
-        if self.nesting.open.len() > limits::MAX_NESTING {
-            return Some(Err(limits::too_deep(span).into()));
-        }
-        Some(Ok((span.start, token, span.end)))
+        let lexeme = self.words.classify(lexeme);
+        self.after_operand = lexeme.token.ends_operand();
+        Some(lexeme)
     }
 }

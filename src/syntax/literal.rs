@@ -8,13 +8,21 @@ use super::{Diagnostic, Span, quote};
 
 /// A number token without the space or comments that may follow its sign.
 pub fn spelling(token: &str) -> Cow<'_, str> {
-    let digits = &token[token.bytes().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1)..];
+    let digits = token.rsplit(|it: char| !it.is_ascii_alphanumeric() && it != '_').next().unwrap_or(token);
     if token.len() - digits.len() <= 1 { token.into() } else { format!("-{digits}").into() }
 }
 
 /// A number beyond 64 bits becomes one that is beyond 63, which the checker reports along with the other errors.
 pub fn number(token: &str) -> i64 {
-    spelling(token).parse().unwrap_or(i64::MAX)
+    let spelling = spelling(token);
+    let (sign, unsigned) = spelling.strip_prefix('-').map_or((1, &spelling[..]), |unsigned| (-1, unsigned));
+    let (radix, digits) = match unsigned.split_at_checked(2) {
+        Some(("0x", digits)) => (16, digits),
+        Some(("0b", digits)) => (2, digits),
+        _ => (10, unsigned),
+    };
+    let digits = digits.chars().filter_map(|digit| digit.to_digit(radix));
+    sign * digits.fold(0_i64, |number, digit| number.saturating_mul(radix.into()).saturating_add(digit.into()))
 }
 
 pub fn char(text: &str, span: Span) -> Result<u8, Box<Diagnostic>> {
@@ -42,6 +50,21 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
     Ok(bytes)
 }
 
+/// What lies between the holes of a format string, where each brace is written twice.
+pub fn format_text(text: &str, span: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let (mut at, mut bytes) = (span.start as usize, Vec::new());
+    while at < span.end as usize {
+        let (byte, length) = match text.as_bytes()[at] {
+            b'\\' => escape(text, at)?,
+            brace @ (b'{' | b'}') => (brace, 2),
+            byte => (byte, 1),
+        };
+        bytes.push(byte);
+        at += length;
+    }
+    Ok(bytes)
+}
+
 /// The value and the length of the escape whose backslash is at `start`.
 fn escape(text: &str, start: usize) -> Result<(u8, usize), Box<Diagnostic>> {
     let digit = |byte: u8| (byte as char).to_digit(16);
@@ -65,6 +88,8 @@ pub fn bad_escape(text: &str, start: usize) -> Diagnostic {
         'x' => Diagnostic::syntax_error(r"`\x` needs two hexadecimal digits", span).hint(r"`\x41` is the letter A"),
         '\n' => Diagnostic::syntax_error("a backslash cannot end a line", span)
             .hint(r"a string may span lines as it is; for a backslash itself, write `\\`"),
+        '{' | '}' => Diagnostic::syntax_error(format!(r"unknown escape `\{letter}`"), span)
+            .hint("a brace needs no escape, but in a format string it is written twice: `{{` or `}}`"),
         'u' | 'U' => Diagnostic::syntax_error(format!(r"unknown escape `\{letter}`"), span)
             .hint(r"a string may hold any Unicode character as it is; for a backslash itself, write `\\`"),
         _ => Diagnostic::syntax_error(format!(r"unknown escape `\{letter}`"), span)

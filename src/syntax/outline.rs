@@ -4,7 +4,7 @@
 
 use std::fmt::Write;
 
-use super::tree::{Checked, Exp, ExpId, FunId, Prim, VarId};
+use super::tree::{Checked, Exp, ExpId, FunId, Head, Pattern, PatternId, Prim, VarId};
 use super::{Position, Positions, Source, Span};
 use crate::runtime::abi::spelling;
 use crate::runtime::abi::value::Value;
@@ -15,7 +15,8 @@ const PLACE_COLUMN: usize = 48;
 
 enum Node {
     Exp(ExpId),
-    Binding(VarId, ExpId),
+    Binding(PatternId, ExpId),
+    Pattern(PatternId),
     Function(FunId),
 }
 
@@ -26,29 +27,39 @@ struct Outliner<'a> {
 
 pub fn outline(tree: &Checked, source: &Source) -> String {
     let (mut text, positions) = (String::new(), Positions::new(&source.text));
-    let mut pending = vec![(0, Node::Exp(tree.root))];
-    while let Some((depth, node)) = pending.pop() {
-        let (title, span, parts) = Outliner { tree, source }.open(node);
+    let mut pending = vec![(0, Node::Exp(tree.root), Span::default())];
+    while let Some((depth, node, around)) = pending.pop() {
+        let (title, span, parts) = Outliner { tree, source }.open(node, around);
         let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
         let title = if depth > DEEPEST_INDENT { format!("{indent}({depth}) {title}") } else { indent + &title };
         let Position { line, column } = positions.of(span.start);
         _ = writeln!(text, "{title:PLACE_COLUMN$} {line}:{column}");
-        pending.extend(parts.into_iter().rev().map(|part| (depth + 1, part)));
+        pending.extend(parts.into_iter().rev().map(|part| (depth + 1, part, span)));
     }
     text
 }
 
 impl Outliner<'_> {
-    /// A node's title, place and parts.
-    fn open(&self, node: Node) -> (String, Span, Vec<Node>) {
+    /// A node's title, place and parts. One with no place of its own takes that of the node `around` it.
+    fn open(&self, node: Node, around: Span) -> (String, Span, Vec<Node>) {
         match node {
             Node::Exp(exp) => {
                 let (title, parts) = self.open_exp(exp);
                 (title, self.tree.spans[exp], parts)
             }
-            Node::Binding(var, value) => {
-                (format!("Let {}", self.name(var)), self.tree.variables[var], vec![Node::Exp(value)])
-            }
+            Node::Binding(pattern, value) => match self.tree.patterns[pattern] {
+                Pattern::Name(var) => {
+                    (format!("Let {}", self.name(var)), self.tree.variables[var], vec![Node::Exp(value)])
+                }
+                _ => ("Let".into(), self.tree.spans[value], vec![Node::Pattern(pattern), Node::Exp(value)]),
+            },
+            Node::Pattern(pattern) => match &self.tree.patterns[pattern] {
+                &Pattern::Name(var) => (format!("Bind {}", self.name(var)), self.tree.variables[var], Vec::new()),
+                Pattern::Ignored => ("Ignore".into(), around, Vec::new()),
+                Pattern::Array(span, elements) => {
+                    ("Unpack".into(), *span, elements.iter().copied().map(Node::Pattern).collect())
+                }
+            },
             Node::Function(id) => {
                 let function = &self.tree.functions[id];
                 let parameters: Vec<&str> = function.parameters.iter().map(|&var| self.name(var)).collect();
@@ -72,7 +83,22 @@ impl Outliner<'_> {
             Exp::Call(id, operands) => (format!("Call {}", self.source.slice(self.tree.functions[*id].name)), operands),
             &Exp::If { condition, then, otherwise } => ("If".into(), &[condition, then, otherwise]),
             Exp::Let(..) | Exp::Def(..) | Exp::Seq(..) => return ("Block".into(), self.chain(exp)),
-            _ => todo!(),
+            Exp::Assign(var, value) => (format!("Assign {}", self.name(*var)), &[*value]),
+            Exp::Update(prim, operands) => (format!("Update {prim:?}"), operands),
+            Exp::Lazy(prim, operands) => (format!("Lazy {prim:?}"), operands),
+            Exp::Loop(head, body) => {
+                let title = match head {
+                    Head::While(_) => "While",
+                    Head::WhileLet(..) => "WhileLet",
+                    Head::Count(..) => "Count",
+                    Head::Each { .. } => "Each",
+                };
+                let exps = head.operands().iter().chain([body]).copied().map(Node::Exp);
+                return (title.into(), head.patterns().map(Node::Pattern).chain(exps).collect());
+            }
+            Exp::Break => ("Break".into(), &[]),
+            Exp::Continue => ("Continue".into(), &[]),
+            Exp::Return(value) => ("Return".into(), &[*value]),
         };
         (title, parts.iter().copied().map(Node::Exp).collect())
     }
@@ -80,24 +106,21 @@ impl Outliner<'_> {
     fn chain(&self, mut exp: ExpId) -> Vec<Node> {
         let mut parts = Vec::new();
         loop {
-            exp =
-                match &self.tree.exps[exp] {
-                    Exp::Let(bindings, rest) => {
-                        parts.extend(bindings.iter().map(|&(pattern, value)| {
-                            Node::Binding(self.tree.bound_by(pattern).next().unwrap(), value)
-                        }));
-                        *rest
-                    }
-                    Exp::Def(functions, rest) => {
-                        parts.extend(functions.iter().copied().map(Node::Function));
-                        *rest
-                    }
-                    Exp::Seq(first, rest) => {
-                        parts.push(Node::Exp(*first));
-                        *rest
-                    }
-                    _ => break,
-                };
+            exp = match &self.tree.exps[exp] {
+                Exp::Let(bindings, rest) => {
+                    parts.extend(bindings.iter().map(|&(pattern, value)| Node::Binding(pattern, value)));
+                    *rest
+                }
+                Exp::Def(functions, rest) => {
+                    parts.extend(functions.iter().copied().map(Node::Function));
+                    *rest
+                }
+                Exp::Seq(first, rest) => {
+                    parts.push(Node::Exp(*first));
+                    *rest
+                }
+                _ => break,
+            };
         }
         parts.push(Node::Exp(exp));
         parts

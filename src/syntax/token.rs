@@ -26,16 +26,35 @@ pub enum Token {
     True,
     #[token("false")]
     False,
+    /// The `and` that joins two functions.
+    AndBeforeDef,
+
+    // These are scanned as names, and `words` decides which of them are keywords.
+    When,
+    While,
+    For,
+    By,
+    Elif,
+    End,
+    Break,
+    Continue,
+    Return,
+    Import,
+    Or,
 
     #[regex("[a-zA-Z_][a-zA-Z0-9_]*")]
     Name,
-    #[regex("[0-9]+")]
+    #[regex("[0-9](_?[0-9])*|0x[0-9a-fA-F](_?[0-9a-fA-F])*|0b[01](_?[01])*")]
     Number,
     /// One character or escape in single quotes. `'\'` is the backslash, unless a further quote makes it `'\''`.
     #[regex(r"'([^\n]|\\[^\n]|\\x[0-9a-fA-F]{2})'")]
     Char,
     #[token("\"", rest_of_string)]
     String,
+    #[token("f\"")]
+    OpenFormat,
+    FormatText,
+    CloseFormat,
 
     #[token("(")]
     OpenParen,
@@ -45,6 +64,10 @@ pub enum Token {
     OpenBracket,
     #[token("]")]
     CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
     #[token(",")]
     Comma,
     #[token(":")]
@@ -57,6 +80,16 @@ pub enum Token {
     Bind,
     #[token(":=")]
     Assign,
+    #[token("+=")]
+    PlusAssign,
+    #[token("-=")]
+    MinusAssign,
+    #[token("*=")]
+    StarAssign,
+    #[token("/=")]
+    SlashAssign,
+    #[token("%=")]
+    PercentAssign,
 
     #[token("+")]
     Plus,
@@ -68,6 +101,18 @@ pub enum Token {
     Slash,
     #[token("%")]
     Percent,
+    #[token("&")]
+    Ampersand,
+    #[token("|")]
+    Bar,
+    #[token("^")]
+    Caret,
+    #[token("~")]
+    Tilde,
+    #[token("<<")]
+    ShiftLeft,
+    #[token(">>")]
+    ShiftRight,
     #[token("<")]
     Less,
     #[token("<=")]
@@ -87,8 +132,8 @@ pub enum Token {
     #[token("!")]
     Not,
 
-    /// No text is this token and no rule accepts it, so the parser answers it with all that it would accept.
-    Probe,
+    /// Text that is no token. No rule accepts it, so the parser answers it with all that it would accept.
+    Invalid,
 }
 
 /// A token at its place.
@@ -99,28 +144,51 @@ pub struct Lexeme {
 }
 
 impl Token {
+    pub fn is_keyword(self) -> bool {
+        use Token::*;
+        matches!(self, Let | In | If | Else | Def | And | AndBeforeDef | True | False | By | Elif | End | Import | Or)
+            || self.opens_block()
+            || self.jumps()
+    }
+
+    pub fn opens_block(self) -> bool {
+        matches!(self, Token::When | Token::While | Token::For)
+    }
+
+    pub fn jumps(self) -> bool {
+        matches!(self, Token::Break | Token::Continue | Token::Return)
+    }
+
+    pub fn assigns(self) -> bool {
+        use Token::*;
+        matches!(self, Assign | PlusAssign | MinusAssign | StarAssign | SlashAssign | PercentAssign)
+    }
+
     /// Whether a level of nesting starts here.
     pub fn opens(self) -> bool {
         use Token::*;
-        matches!(self, OpenParen | OpenBracket | Let | If | Def)
+        self.opens_block() || matches!(self, OpenParen | OpenBracket | OpenBrace | OpenFormat | Let | If | Def | Import)
     }
 
-    /// Whether a level of nesting ends here.
+    /// Whether a level of nesting, or an arm of one, can end here.
     pub fn closes(self) -> bool {
         use Token::*;
-        matches!(self, CloseParen | CloseBracket | In | Else | And)
+        matches!(self, CloseParen | CloseBracket | CloseBrace | CloseFormat | In | Elif | Else | AndBeforeDef | End)
     }
 
     /// Whether an expression can start with this token, leaving aside the signs.
     pub fn starts_expression(self) -> bool {
         use Token::*;
-        self.opens() || matches!(self, Name | Number | Char | String | True | False | Not)
+        self.opens() || self.jumps() || matches!(self, Name | Number | Char | String | True | False | Not | Tilde)
     }
 
     /// Whether an operand can end with this token, so that a `-` after it subtracts.
     pub fn ends_operand(self) -> bool {
         use Token::*;
-        matches!(self, Name | Number | Char | String | True | False | CloseParen | CloseBracket)
+        matches!(
+            self,
+            Name | Number | Char | String | True | False | CloseParen | CloseBracket | CloseBrace | CloseFormat
+        )
     }
 }
 
@@ -128,14 +196,8 @@ impl Token {
 pub fn operator_between(text: &str, left: Span, right: Span) -> Span {
     let offset = left.end as usize;
     let mut tokens = Token::lexer(&text[offset..right.start as usize]).spanned();
-    let operator = tokens.find(|(token, _)| *token != Ok(Token::CloseParen));
+    let operator = tokens.find(|(token, _)| !matches!(token, Ok(Token::CloseParen | Token::Semicolon)));
     operator.map_or(left.after(), |(_, range)| (offset + range.start..offset + range.end).into())
-}
-
-/// Whether the first bad token is a string that is never closed.
-pub fn stops_in_string(text: &str) -> bool {
-    let first_bad = Token::lexer(text).spanned().find(|(token, _)| token.is_err());
-    first_bad.is_some_and(|(_, range)| text[range].starts_with('"'))
 }
 
 fn rest_of_line(lexer: &mut Lexer<Token>) {

@@ -45,6 +45,22 @@ pub struct Tree<V, F> {
     pub session: Option<Session>,
 }
 
+impl<V, F> Default for Tree<V, F> {
+    fn default() -> Self {
+        Tree {
+            root: ExpId(0),
+            exps: Table::default(),
+            spans: Table::default(),
+            variables: Table::default(),
+            patterns: Table::default(),
+            functions: Table::default(),
+            strings: Table::default(),
+            prints_value: true,
+            session: None,
+        }
+    }
+}
+
 /// The variables that last from one entry to the next, in the order of the slots that keep them.
 #[derive(Clone, Debug, Default)]
 pub struct Session {

@@ -8,14 +8,23 @@ use crate::check::resolve::NUMBERS;
 use crate::ids::Table;
 use crate::runtime::abi::library::{Accepts, Builtin, Returns};
 use crate::runtime::abi::tags::Tags;
-use crate::syntax::tree::{Checked, Exp, ExpId, Prim, VarId};
+use crate::syntax::tree::{Checked, Exp, ExpId, Pattern, Prim, VarId};
 use crate::syntax::{Diagnostic, Source};
 
 pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
     let mut values: Table<VarId, _> = Table::filled(tree.variables.len(), None);
     for exp in tree.exps.values() {
         if let Exp::Let(bindings, _) = exp {
-            bindings.iter().for_each(|&(it, value)| values[tree.bound_by(it).next().unwrap()] = Some(value));
+            for &(pattern, value) in bindings {
+                if let Pattern::Name(variable) = tree.patterns[pattern] {
+                    values[variable] = Some(value);
+                }
+            }
+        }
+    }
+    for exp in tree.exps.values() {
+        if let Exp::Assign(variable, _) = *exp {
+            values[variable] = None;
         }
     }
 
@@ -46,7 +55,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
                     Tags::NONE.into()
                 })
             }
-            _ => todo!(),
+            _ => Tags::ANY.into(),
         };
         known.push(value);
     }
@@ -131,7 +140,7 @@ impl Operation<'_> {
             }
             Library(builtin) => self.library(builtin)?,
             Recall(_) => Tags::ANY.into(),
-            _ => todo!(),
+            _ => Tags::ANY.into(),
         })
     }
 

@@ -10,27 +10,33 @@ mod stuck;
 
 use lalrpop_util::ParseError;
 
-pub use characters::bad_token;
 use stuck::Stuck;
 
+use super::parse::Refusal;
 use super::token::Token;
-use super::{Diagnostic, Source, Span};
+use super::{Diagnostic, Input, Span};
 
 /// Gives a message if it recognises the mistake.
 type Rule = fn(&Stuck) -> Option<Diagnostic>;
 
-pub fn parse_error(source: &Source, error: ParseError<u32, Token, Box<Diagnostic>>) -> Box<Diagnostic> {
+pub fn parse_error(input: Input, error: Refusal) -> Box<Diagnostic> {
     let stuck = match error {
         ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, token, end), .. } => {
-            Stuck::new(source, Some(token), Span { start, end })
+        ParseError::UnrecognizedToken { token: (start, Token::Invalid, _), .. } => {
+            return characters::bad_token(input.text, start as usize).into();
         }
-        ParseError::UnrecognizedEof { location: end, .. } => Stuck::new(source, None, Span { start: end, end }),
+        ParseError::UnrecognizedToken { token: (start, token, end), .. } => {
+            Stuck::new(input, Some(token), Span { start, end })
+        }
+        ParseError::UnrecognizedEof { location: end, .. } => {
+            let end = end.max(input.start);
+            Stuck::new(input, None, Span { start: end, end })
+        }
         ParseError::InvalidToken { .. } | ParseError::ExtraToken { .. } => {
             unreachable!("the lexer reports its own errors, and the grammar reads to the end")
         }
     };
-    if let Some(string) = stuck.previous(1).filter(|&it| characters::may_have_run_on(&source.text, it)) {
+    if let Some(string) = stuck.previous(1).filter(|&it| characters::may_have_run_on(input.text, it)) {
         return characters::blame_run_on(string).into();
     }
     let recognised = foreign::RULES.iter().chain(slips::RULES).find_map(|rule| rule(&stuck));

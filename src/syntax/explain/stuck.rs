@@ -7,10 +7,10 @@ use crate::syntax::grammar::ProgramParser;
 use crate::syntax::lexer::Lexer;
 use crate::syntax::nesting::Nesting;
 use crate::syntax::token::{Lexeme, Token};
-use crate::syntax::{Diagnostic, Source, Span, quote};
+use crate::syntax::{Diagnostic, Input, Span, quote};
 
 pub struct Stuck<'a> {
-    pub source: &'a Source,
+    pub source: Input<'a>,
     /// The token that cannot come here, or none at the end of the file.
     pub found: Option<Token>,
     pub span: Span,
@@ -24,11 +24,10 @@ pub struct Stuck<'a> {
 
 impl<'a> Stuck<'a> {
     /// Reads the tokens again, so that a parse that succeeds need not remember them.
-    pub fn new(source: &'a Source, found: Option<Token>, span: Span) -> Self {
-        let tokens = Lexer::new(&source.text[..span.start as usize]).map_while(Result::ok);
-        let before: Vec<_> = tokens.map(|(start, token, end)| Lexeme { token, span: Span { start, end } }).collect();
+    pub fn new(source: Input<'a>, found: Option<Token>, span: Span) -> Self {
+        let before: Vec<_> = Lexer::new(source).take_while(|it| it.span.start < span.start).collect();
         let mut nesting = Nesting::default();
-        before.iter().for_each(|&lexeme| nesting.step(lexeme));
+        before.iter().for_each(|&lexeme| _ = nesting.step(lexeme));
         let expected = acceptable_after(source, &before);
         Stuck { source, found, span, before, open: nesting.open, expected }
     }
@@ -143,9 +142,9 @@ impl<'a> Stuck<'a> {
 
 /// The list in the parser's own error may be too short: an LALR parser can finish constructs on the strength of a token
 /// that it then refuses, and forget that they could have gone on.
-fn acceptable_after(source: &Source, tokens: &[Lexeme]) -> Vec<String> {
-    let tokens = tokens.iter().map(|it| (it.span.start, it.token, it.span.end)).chain([(0, Token::Probe, 0)]);
-    match ProgramParser::new().parse(&mut Builder::new(&source.text), tokens.map(Ok)) {
+fn acceptable_after(source: Input, tokens: &[Lexeme]) -> Vec<String> {
+    let tokens = tokens.iter().map(|it| (it.span.start, it.token, it.span.end)).chain([(0, Token::Invalid, 0)]);
+    match ProgramParser::new().parse(&mut Builder::new(source, &mut Default::default()), tokens.map(Ok)) {
         Err(ParseError::UnrecognizedToken { expected, .. }) => {
             expected.iter().map(|name| name.trim_matches('"').to_owned()).collect()
         }
