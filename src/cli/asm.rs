@@ -63,7 +63,7 @@ impl Asm {
         let names = stages::names(level);
         if wanted != ALL && !names.contains(&wanted) {
             let message = format!("-O0 leaves out the pass '{wanted}'; its stages are {}\n", names.join(", "));
-            clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+            return Err(Failure::Misuse(clap::Error::raw(ErrorKind::ArgumentConflict, message)));
         }
         let (source, tree) = input::load(&self.file)?;
         let texts = stages::texts(&source, tree, level, |stage| wanted == ALL || stage == wanted);

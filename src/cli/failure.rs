@@ -1,9 +1,10 @@
 //! Why a command could not do its job.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
+use super::streams;
 use super::style::{ERROR, STRONG};
 use crate::syntax::printable;
 
@@ -12,6 +13,8 @@ pub enum Failure {
     Reported,
     /// Something other than the program is at fault, such as a file.
     Message { title: String, hint: Option<String> },
+    /// The command line itself is wrong.
+    Misuse(clap::Error),
 }
 
 impl Failure {
@@ -25,7 +28,7 @@ impl Failure {
 
     pub fn hint(self, hint: impl Into<String>) -> Failure {
         match self {
-            Failure::Reported => self,
+            Failure::Reported | Failure::Misuse(_) => self,
             Failure::Message { title, .. } => Failure::Message { title, hint: Some(hint.into()) },
         }
     }
@@ -40,10 +43,16 @@ impl Failure {
     }
 
     pub fn report(self) -> ExitCode {
-        if let Failure::Message { title, hint } = self {
-            let hint = hint.map(|hint| format!("  = {STRONG}help{STRONG:#}: {hint}\n")).unwrap_or_default();
-            _ = anstream::stderr()
-                .write_all(format!("{ERROR}error{ERROR:#}{STRONG}: {title}{STRONG:#}\n{hint}").as_bytes());
+        match self {
+            Failure::Reported => {}
+            Failure::Message { title, hint } => {
+                let hint = hint.map(|hint| format!("  = {STRONG}help{STRONG:#}: {hint}\n")).unwrap_or_default();
+                streams::tell_styled(&format!("{ERROR}error{ERROR:#}{STRONG}: {title}{STRONG:#}\n{hint}"));
+            }
+            Failure::Misuse(misuse) => {
+                streams::tell_styled(&misuse.render().ansi().to_string());
+                return ExitCode::from(2);
+            }
         }
         ExitCode::FAILURE
     }

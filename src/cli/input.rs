@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::failure::shown;
-use super::{Failure, report};
+use super::{Failure, report, streams};
 use crate::syntax::tree::Checked;
 use crate::syntax::{Source, limits};
 
@@ -70,7 +70,7 @@ fn read_up_to_limit(path: &Path) -> io::Result<Vec<u8>> {
     let most = limits::MAX_BYTES as u64 + 1;
     let mut bytes = Vec::new();
     if is_standard_stream(path) {
-        io::stdin().take(most).read_to_end(&mut bytes)?;
+        streams::Input.take(most).read_to_end(&mut bytes)?;
     } else {
         let file = File::open(path)?;
         bytes.reserve_exact(file.metadata()?.len().min(most) as usize);

@@ -18,6 +18,7 @@ mod repl;
 mod report;
 mod run;
 mod runtime;
+mod streams;
 mod style;
 mod test;
 
@@ -27,6 +28,7 @@ use clap::{Parser, Subcommand};
 
 use failure::Failure;
 pub use pool::Pool;
+pub use streams::hold_closed_streams;
 
 /// Compiles Sunbeam programs to x86-64
 #[derive(Parser)]
@@ -78,6 +80,13 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     crate::stack::report_refusals();
+    // SAFETY: neither call installs any code.
+    unsafe {
+        // A write past `ulimit -f` then fails, and does not end the process.
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        // A parent may have left this ignored, and then no child's status could be had.
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
     execute(std::env::args_os())
 }
 
@@ -85,7 +94,7 @@ pub fn main() -> ExitCode {
 pub fn execute(words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + Clone>) -> ExitCode {
     let arguments = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments,
-        Err(misuse) if misuse.use_stderr() => help::with_tip(misuse).exit(),
+        Err(misuse) if misuse.use_stderr() => return Failure::Misuse(help::with_tip(misuse)).report(),
         Err(help) => {
             return output::print_styled(&help.render().ansi().to_string())
                 .map_or_else(Failure::report, |()| ExitCode::SUCCESS);

@@ -1,10 +1,8 @@
 //! Showing diagnostics on standard error.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 
-use anstream::{AutoStream, ColorChoice};
-
-use super::Failure;
+use super::{Failure, streams};
 use crate::syntax::tree::Checked;
 use crate::syntax::{Diagnostic, Source, render};
 
@@ -22,8 +20,5 @@ pub fn warnings_on_terminal(source: &Source, tree: &Checked) {
 }
 
 pub fn show(source: &Source, diagnostics: &[Diagnostic]) {
-    // This obeys NO_COLOR, CLICOLOR_FORCE and TERM.
-    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-    // If standard error cannot be written, there is nowhere to say so.
-    _ = io::stderr().write_all(render::text(source, diagnostics, colour).as_bytes());
+    streams::tell(render::text(source, diagnostics, streams::errors_have_colour()).as_bytes());
 }

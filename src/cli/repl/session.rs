@@ -1,13 +1,13 @@
 //! Runs one entry after another on the same heap.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use super::entry::{Entry, Kind};
 use super::program::{Program, Transcript};
 use super::terminal::Line;
 use crate::cli::compile::generate;
-use crate::cli::{Failure, report};
+use crate::cli::{Failure, report, streams};
 use crate::link::memory::Loaded;
 use crate::opt::Level;
 use crate::runtime::machine::Stop;
@@ -67,7 +67,7 @@ impl Session {
         match code.run_on(&mut self.machine, value).map_err(|stop| *stop) {
             Ok(()) => self.accept(entry, &program),
             Err(Stop::Exit(status)) => return Err(Ended(status.into())),
-            Err(Stop::Interrupted) => _ = io::stderr().write_all(b"\ninterrupted\n"),
+            Err(Stop::Interrupted) => streams::tell(b"\ninterrupted\n"),
             Err(error) => _ = error.report(),
         }
         self.machine.keep_only(self.variable_count);

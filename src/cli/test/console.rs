@@ -1,13 +1,13 @@
 //! What a person sees of a run: failures and the totals on standard output, and progress on a terminal.
 
 use std::fmt::Write as _;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use super::trial::{Trial, Verdict};
 use crate::cli::failure::shown;
 use crate::cli::style::{ERROR, STRONG, SUCCESS};
-use crate::cli::{Failure, output};
+use crate::cli::{Failure, output, streams};
 
 pub struct Console {
     total: usize,
@@ -69,7 +69,7 @@ impl Console {
         const WRAP_OFF: &str = "\x1b[?7l";
         const WRAP_ON: &str = "\x1b[?7h";
         if self.shows_progress {
-            _ = io::stderr().write_all(format!("{ERASE_LINE}{WRAP_OFF}{text}{WRAP_ON}").as_bytes());
+            streams::tell(format!("{ERASE_LINE}{WRAP_OFF}{text}{WRAP_ON}").as_bytes());
         }
     }
 }

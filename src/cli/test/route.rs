@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::process::{Process, Ran};
-use crate::cli::Failure;
 use crate::cli::failure::reason;
+use crate::cli::{Failure, streams};
 use crate::opt::Level;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -40,7 +40,7 @@ impl Runner {
         // error, or be blessed as one.
         let probe = runner.run_trivial_program().map_err(cannot)?;
         if probe.status() != Some(0) {
-            _ = io::stderr().write_all(&probe.stderr);
+            streams::tell(&probe.stderr);
             return Err(Failure::new("no program can run by this route, so no test was tried"));
         }
         Ok(Runner { time_limit, ..runner })
