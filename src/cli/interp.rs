@@ -1,17 +1,15 @@
 //! `sunbeam interp`
 
-use std::io::{self, BufWriter, IsTerminal};
+use std::io::{self, BufWriter, IsTerminal, LineWriter, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::process::ExitCode;
 
 use super::Failure;
 use super::input::{self, Invocation};
 use crate::interp::{self, Stop, World};
-use crate::runtime;
-use crate::runtime::machine::report::{BOTH_SIDES, Listing};
+use crate::runtime::machine;
 use crate::runtime::os::limits::{Limits, Size};
-use crate::syntax::tree::{Checked, Exp, Prim};
-use crate::syntax::{Source, Span};
+use crate::runtime::os::transfer::{transfer, write_all};
 
 #[derive(clap::Args)]
 pub struct Interp {
@@ -24,48 +22,59 @@ impl Interp {
         let (source, program) = input::load(self.invocation.file())?;
         let limits = match Limits::from_environment(0) {
             Ok(limits) => limits,
-            Err(bad_setting) => return Ok(runtime::machine::report::report(&bad_setting).into()),
+            Err(bad_setting) => return Ok(machine::report::report(&bad_setting).into()),
         };
-        // Standard output is buffered by line already, which is what a terminal wants.
-        let stdout = io::stdout().lock();
-        let buffer_size = if stdout.is_terminal() { 0 } else { 64 << 10 };
+        let stdout = Stream(libc::STDOUT_FILENO);
         let world = World {
             arguments: self.invocation.arguments().iter().map(|argument| argument.as_bytes().to_vec()).collect(),
-            input: &mut io::stdin().lock(),
-            output: &mut BufWriter::with_capacity(buffer_size, stdout),
+            input: &mut Stream(libc::STDIN_FILENO),
+            output: if io::stdout().is_terminal() {
+                &mut LineWriter::new(stdout)
+            } else {
+                &mut BufWriter::with_capacity(64 << 10, stdout)
+            },
+            errors: &mut Stream(libc::STDERR_FILENO),
             heap_limit: limits.heap,
             stack_limit: limits.stack,
         };
-        interp::run(&program, world)
-            .map_or_else(|stop| report(stop, &source, &program, limits), |()| Ok(ExitCode::SUCCESS))
+        let Err((stop, trace)) = interp::run(&program, world) else { return Ok(ExitCode::SUCCESS) };
+        let trace = trace.map_or(String::new(), |trace| trace.describe(&source, &program, &stop));
+        let (message, help) = match stop {
+            Stop::Exit(status) => return Ok(status.into()),
+            Stop::MemoryRefused => machine::allocator::refused(),
+            Stop::Error { message, help } => (message, help),
+            Stop::OutOfMemory => (
+                format!("out of memory: the live data needs more than {}", Size(limits.heap)).into(),
+                Some(format!("raise the limit, as in SUNBEAM_HEAP={}", Size(2 * limits.heap))),
+            ),
+            Stop::StackOverflow => (
+                format!("stack overflow: the calls in progress need more than {}", Size(limits.stack)).into(),
+                Some(format!(
+                    "if this recursion does end, raise the limit, as in SUNBEAM_STACK={}",
+                    Size(2 * limits.stack)
+                )),
+            ),
+        };
+        Ok(machine::Stop::Error { message, trace, help }.report().into())
     }
 }
 
-fn report(stop: Stop, source: &Source, program: &Checked, limits: Limits) -> Result<ExitCode, Failure> {
-    let over_limit = |title: &str, setting: &str, limit: usize| {
-        Err(Failure::with_hint(title, format!("raise the limit, as in {setting}={}", Size(2 * limit))))
-    };
-    match stop {
-        Stop::Exit(status) => Ok(status.into()),
-        Stop::OutOfMemory => over_limit("out of memory", "SUNBEAM_HEAP", limits.heap),
-        Stop::StackOverflow => over_limit("stack overflow", "SUNBEAM_STACK", limits.stack),
-        Stop::MemoryRefused => runtime::machine::allocator::refused(),
-        Stop::Error { message, place } => {
-            let trace = place.map_or(String::new(), |span| {
-                let name = source.shown_name();
-                let listing = Listing { file_name: name.as_bytes(), source: source.text.as_bytes() };
-                listing.excerpt(span.start, span.end) + if is_eager(program, span) { BOTH_SIDES } else { "" }
-            });
-            Ok(runtime::machine::Stop::Error { message, trace, help: None }.report().into())
-        }
+/// A standard stream. Those of `std` give up on a descriptor that is non-blocking, and hide one that is closed.
+struct Stream(libc::c_int);
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // SAFETY: the pointer and the length are those of a slice.
+        transfer(self.0, libc::POLLIN, || unsafe { libc::read(self.0, buffer.as_mut_ptr().cast(), buffer.len()) })
     }
 }
 
-/// Whether a place is inside the right side of `&&` or `||`.
-fn is_eager(program: &Checked, place: Span) -> bool {
-    program.exps.values().any(|exp| {
-        let Exp::Prim(Prim::And | Prim::Or, operands) = exp else { return false };
-        let right = program.spans[operands[1]];
-        right.start <= place.start && place.end <= right.end
-    })
+impl Write for Stream {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        write_all(self.0, bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

@@ -1,10 +1,12 @@
 //! The ways in which a program ends early.
 
-use crate::syntax::Span;
-
 #[derive(Debug, PartialEq)]
 pub enum Stop {
-    Error { message: Vec<u8>, place: Option<Span> },
+    Error {
+        message: Vec<u8>,
+        help: Option<String>,
+    },
+    /// A step that gives this has changed nothing, so the machine can collect and try it once more.
     OutOfMemory,
     MemoryRefused,
     StackOverflow,
@@ -15,14 +17,10 @@ pub type Outcome<T> = Result<T, Stop>;
 
 impl Stop {
     pub(super) fn error(message: impl Into<Vec<u8>>) -> Stop {
-        Stop::Error { message: message.into(), place: None }
+        Stop::Error { message: message.into(), help: None }
     }
 
-    /// Blames an error on the expression at `span`.
-    pub(super) fn at(self, span: Span) -> Stop {
-        match self {
-            Stop::Error { message, .. } => Stop::Error { message, place: Some(span) },
-            other => other,
-        }
+    pub(super) fn overflow(calculation: std::fmt::Arguments<'_>) -> Stop {
+        Stop::error(format!("overflow: {calculation} does not fit in 63 bits"))
     }
 }

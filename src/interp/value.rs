@@ -4,6 +4,7 @@ use crate::ids::id;
 
 id! { StringRef }
 id! { ArrayRef }
+id! { TableRef }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value {
@@ -12,6 +13,14 @@ pub enum Value {
     Char(u8),
     String(StringRef),
     Array(ArrayRef),
+    Table(TableRef),
+}
+
+/// A value that holds others.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Collection {
+    Array(ArrayRef),
+    Table(TableRef),
 }
 
 impl Value {
@@ -22,5 +31,13 @@ impl Value {
 
     pub fn count(count: usize) -> Value {
         Value::Number(count as i64)
+    }
+
+    pub fn collection(self) -> Option<Collection> {
+        match self {
+            Value::Array(array) => Some(Collection::Array(array)),
+            Value::Table(table) => Some(Collection::Table(table)),
+            _ => None,
+        }
     }
 }

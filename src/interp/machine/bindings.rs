@@ -2,11 +2,11 @@
 //!
 //! A function is not a value, so it can be called only while its `def` is in scope, and a variable always means its
 //! latest binding among the unfinished calls. One cell for each variable is thus enough. A call saves a cell before it
-//! first writes to it, and puts it back on return. A tail call carries on the call that it replaces, so a loop saves
+//! first binds it, and puts it back on return. A tail call carries on the call that it replaces, so a loop saves
 //! each cell once.
 
-use super::value::Value;
 use crate::ids::Table;
+use crate::interp::value::Value;
 use crate::syntax::tree::VarId;
 
 pub struct Bindings {
@@ -19,7 +19,7 @@ pub struct Bindings {
 #[derive(Clone, Copy)]
 struct Cell {
     value: Value,
-    /// The depth of the call that wrote it.
+    /// The depth of the call that bound it.
     depth: u32,
 }
 
@@ -39,6 +39,11 @@ impl Bindings {
         if old.depth != self.depth {
             self.saved.push((variable, old));
         }
+    }
+
+    /// Changes the latest binding, whichever call made it.
+    pub fn assign(&mut self, variable: VarId, value: Value) {
+        self.cells[variable].value = value;
     }
 
     pub fn enter_call(&mut self) {

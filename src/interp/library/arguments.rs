@@ -1,9 +1,9 @@
 //! The checks on the arguments of a library function.
 
-use super::heap::Heap;
-use super::show::brief;
-use super::stop::{Outcome, Stop};
-use super::value::Value;
+use crate::interp::heap::Heap;
+use crate::interp::show::brief;
+use crate::interp::stop::{Outcome, Stop};
+use crate::interp::value::{ArrayRef, TableRef, Value};
 
 /// Each method checks the argument at one position, and unwraps it.
 #[derive(Clone, Copy)]
@@ -24,14 +24,33 @@ impl<'a> Arguments<'a> {
         if text.is_empty() { Err(self.expected(position, "a non-empty text")) } else { Ok(text) }
     }
 
-    pub fn array(self, position: usize) -> Outcome<&'a [Value]> {
+    pub fn char(self, position: usize) -> Outcome<u8> {
+        let Value::Char(code) = self.values[position] else { return Err(self.expected(position, "a char")) };
+        Ok(code)
+    }
+
+    pub fn array(self, position: usize) -> Outcome<ArrayRef> {
         let Value::Array(array) = self.values[position] else { return Err(self.expected(position, "an array")) };
-        Ok(&self.heap[array])
+        Ok(array)
+    }
+
+    pub fn elements(self, position: usize) -> Outcome<&'a [Value]> {
+        Ok(&self.heap[self.array(position)?])
+    }
+
+    pub fn table(self, position: usize) -> Outcome<TableRef> {
+        let Value::Table(table) = self.values[position] else { return Err(self.expected(position, "a table")) };
+        Ok(table)
     }
 
     /// The length of a string or an array.
     pub fn container(self, position: usize) -> Outcome<usize> {
         self.heap.length(self.values[position]).ok_or_else(|| self.expected(position, "a string or an array"))
+    }
+
+    pub fn number(self, position: usize) -> Outcome<i64> {
+        let Value::Number(number) = self.values[position] else { return Err(self.expected(position, "a number")) };
+        Ok(number)
     }
 
     pub fn count(self, position: usize) -> Outcome<usize> {
