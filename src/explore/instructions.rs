@@ -18,12 +18,19 @@ pub fn explain(line: &Line, code: &str) -> Tip {
         Instr::Alu(Alu::Sub, ..) => format!("Subtracts {b} from {a}."),
         Instr::Alu(Alu::And, ..) => format!("Keeps only the bits of {a} that are set in {b}."),
         Instr::Alu(Alu::Or, ..) => format!("Sets the bits of {a} that are set in {b}."),
+        Instr::Alu(Alu::Xor, ..) => format!("Flips the bits of {a} that are set in {b}."),
         Instr::Alu(Alu::Cmp, ..) => format!("Compares {a} with {b}, for the jump or move that follows."),
         Instr::Lea(..) => format!("Works out the sum {b} and puts it in {a}. It reads no memory."),
         Instr::LeaLabel(..) => format!("Puts the address of a literal in {a}."),
         Instr::TestByte(..) => format!("Tests bits of {a}. It counts as equal if those of the mask {b} are all 0."),
         Instr::Shift(Shift::Right, ..) => format!("Shifts {a} right by {b}, and fills in zeros."),
-        Instr::Shift(Shift::SignedRight, ..) => format!("Shifts {a} right by {b}, and keeps its sign."),
+        Instr::Shift(Shift::Left, ..) => format!("Shifts {a} left by {b}."),
+        Instr::TestBit(..) => format!("Looks at the bit of {a} that {b} counts to. If it is 1, that counts as below."),
+        Instr::SetBit(..) => format!("Sets the bit of {a} that {b} counts to."),
+        Instr::TakeBit(..) => format!("Clears bit {b} of {a}. If it was 1, that counts as below."),
+        Instr::Shift(Shift::SignedRight, ..) | Instr::ShiftByCount(_) => {
+            format!("Shifts {a} right by {b}, and keeps its sign.")
+        }
         Instr::Neg(_) => format!("Negates {a}."),
         Instr::FlipSign(_) => format!("Flips the top bit of {a}, which swaps true and false."),
         Instr::Cmov(condition, ..) => format!("Sets {a} to {b} if {}. It takes no branch.", when(condition)),

@@ -1,6 +1,6 @@
 //! The shape of a function: predecessors, dominators and loops.
 //!
-//! Loops come only from tail calls, so each has one way in. That makes every analysis here a single pass.
+//! Loops come from `while`, `for` and tail calls, so each has one way in. That makes every analysis here a single pass.
 
 use smallvec::SmallVec;
 

@@ -12,11 +12,11 @@ pub struct Fact {
     pub tags: Tags,
     /// Bounds a number, a char's code, or a container's length.
     pub range: Range,
-    /// Where an array may have been made.
+    /// Where an array or a table may have been made.
     pub sites: Sites,
 }
 
-/// A set of the places that make arrays. Each has one bit, which it shares with others in a large program.
+/// A set of the places that make arrays and tables. Each has one bit, which it shares with others in a large program.
 pub type Sites = u64;
 
 /// Both ends are included.
@@ -75,7 +75,7 @@ impl Fact {
     #[inline]
     pub fn new(mut tags: Tags, mut range: Range, sites: Sites) -> Fact {
         if sites == 0 {
-            tags = tags - Tags::ARRAY;
+            tags = tags - Tags::COLLECTION;
         }
         if !tags.overlaps(Tags::NUMBER) {
             range = range.meet(match tags - Tags::BOOLEAN {
@@ -87,7 +87,7 @@ impl Fact {
         if range.is_empty() {
             tags = tags & Tags::BOOLEAN;
         }
-        Fact { tags, range, sites: if tags.overlaps(Tags::ARRAY) { sites } else { 0 } }
+        Fact { tags, range, sites: if tags.overlaps(Tags::COLLECTION) { sites } else { 0 } }
     }
 
     pub fn of_tags(tags: Tags) -> Fact {

@@ -5,6 +5,7 @@
 //!
 //! Between passes a function is *tidy* (see [`Function::tidy`]), and [`verify`] holds it to that.
 
+mod behaviour;
 mod cfg;
 mod fact;
 mod lower;
@@ -16,16 +17,18 @@ mod verify;
 
 use smallvec::SmallVec;
 
+pub use behaviour::Reach;
 pub use cfg::{Cfg, Loop};
 pub use fact::{Fact, Range, Sites};
 pub use lower::lower;
-pub use op::{Arithmetic, Dividend, Op, Overflow, Test};
+pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};
 pub use print::print;
 pub use tidy::Predecessors;
 pub use verify::verify;
 
 use crate::ids::{Table, id};
+use crate::runtime::abi::context::OPERAND_COUNT;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
@@ -38,13 +41,17 @@ id! {
     Var
 }
 id! {
-    /// A variable of the top level that a function uses. It is set once, before any call that can read it.
+    /// A variable of the top level that a function uses. It is set before any call that can read it, and not while one
+    /// is under way. If the variable is assigned, the global holds its cell.
     GlobalId
 }
 id! {
     /// A call that was replaced by the callee's body.
     InlinedId
 }
+
+/// The most parts of an [`Op::Concat`]. The runtime may be given their count too, and for a message one more operand.
+pub const MOST_JOINED: usize = OPERAND_COUNT - 2;
 
 pub const MAIN: FunctionId = FunctionId(0);
 pub const ENTRY: BlockId = BlockId(0);
@@ -56,6 +63,12 @@ pub struct Program {
     pub literals: Literals,
     pub places: Table<ExpId, Place>,
     pub inlined_calls: Table<InlinedId, Origin>,
+    /// The kinds of value that can exist. A program without a table literal has no tables, and need not test for them.
+    pub kinds: Tags,
+    /// The arrays whose length may change. The range in a fact of one is that of the length that it was made with.
+    pub resized: Sites,
+    /// Whether it is an entry of a session, and so meets values that earlier ones have made.
+    pub is_entry: bool,
     pub prints_value: bool,
     /// Whether an append may leave a string with room in an array or a table.
     pub elements_own_strings: bool,

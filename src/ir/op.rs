@@ -1,19 +1,20 @@
-//! The operations, and what each may do.
+//! The operations. [`super::behaviour`] says what each may do.
 
-use super::{FunctionId, GlobalId, Inst, Operand, Var};
+use super::{FunctionId, GlobalId, Inst, Var};
 use crate::runtime::abi::fault::Fault;
-use crate::runtime::abi::library::{Builtin, Effect, Returns};
+use crate::runtime::abi::library::{Builtin, Returns};
+use crate::runtime::abi::service::Walk;
 use crate::runtime::abi::tags::Tags;
 
-/// Each line names the operands. Apart from `Plus` and `Ord`, an operation assumes that they have been checked.
+/// Each line names the operands. An operation assumes that they have been checked, unless its line says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// `a, b, shown…`: fails with the shown values unless the test holds.
     Require(Test, Fault),
-    /// `container, value`: fails if that is a string and this is not a char.
-    RequireStorable,
+    /// `a, b`: fails with `b` if `a` has one of the first tags and `b` has none of the second.
+    RequireWhen(Tags, Tags, Fault),
 
-    /// `a, b`: `+` on whatever they are.
+    /// `a, b`: `+` on whatever they are, with its checks.
     Plus {
         in_place: bool,
     },
@@ -22,6 +23,11 @@ pub enum Op {
     /// `a, b`
     Divide(Dividend),
     Remainder(Dividend),
+    Combine(Combination),
+    /// `a, b`: fails if the result does not fit.
+    ShiftLeft,
+    /// `a`, which is not the smallest number.
+    Abs,
     /// `a, b`: the test's result as a boolean.
     Test(Test),
     /// `a, b, x, y`: `x` if the test holds, or else `y`.
@@ -39,27 +45,61 @@ pub enum Op {
     NewArray,
     /// `literal, length, low, high`: a fresh array of packed constants, which at every depth have these tags and this range.
     Unpack(Tags),
-    /// `text…`: a fresh string. With `in_place` the first text is dead, and may become the result.
+    /// `pairs`: an array of keys and values in turn, or 0 for none. It checks the keys.
+    NewTable,
+    /// `text…`: a fresh string. With `in_place` the first text is dead, and may become the result. In a `format` the
+    /// parts are any values, as `to_string` shows them.
     Concat {
         in_place: bool,
+        format: bool,
     },
-    /// `container, start, count`
+    /// `sequence, start, count`
     Slice,
+
+    // The next four take any container. Where that is no table, the `indexing` pass makes them into the four after.
+    /// `container`
+    Size,
+    /// `container, key`, with all the checks.
+    Get,
+    /// `container, key, value`, likewise.
+    Put,
+    Walk(Walk),
+    /// `sequence`: its storage if it is an array that has moved there, and otherwise itself. The result is good until the
+    /// array's length changes, so its own length never does.
+    Flat,
+    /// `flat`
     Length,
-    /// `container, index`
+    /// `flat, index`
     Load,
-    /// `container, index, value`
+    /// `flat, index, value`
     Store,
+
     /// `value`: a second reference to it is about to exist, so if it is a string it may no longer grow in place.
     Share,
+    /// `value`: as `Share`, until a `Reclaim`.
+    Lend,
+    Reclaim,
+    /// `value, container, key`: as `Share`, unless the value is that element.
+    ShareUnlessAt,
 
     Global(GlobalId),
     SetGlobal(GlobalId),
-    /// A value that lasts from one entry of a session to the next. Nothing is known of it.
+    /// The cell of a variable that lasts from one entry of a session to the next. Nothing is known of its value.
     Recall(u32),
     Keep(u32),
     Call(FunctionId),
     Library(Builtin),
+}
+
+/// An operation on two numbers that cannot fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Combination {
+    And,
+    Or,
+    Xor,
+    ShiftRight,
+    Min,
+    Max,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,46 +179,45 @@ impl Test {
 }
 
 impl Op {
+    /// A fresh string of texts.
+    pub const JOIN: Op = Op::Concat { in_place: false, format: false };
+
     /// The tags that the result can have whatever the operands are. None if there is no result.
     pub fn result_tags(self) -> Option<Tags> {
         Some(match self {
-            Op::Require(..) | Op::RequireStorable | Op::Store | Op::Share | Op::SetGlobal(_) | Op::Keep(_) => {
+            Op::Require(..) | Op::RequireWhen(..) | Op::Put | Op::Store | Op::SetGlobal(_) | Op::Keep(_) => {
                 return None;
             }
-            Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Ord | Op::Code | Op::Length => Tags::NUMBER,
+            Op::Share | Op::Lend | Op::Reclaim | Op::ShareUnlessAt => return None,
+            Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Combine(_) | Op::ShiftLeft | Op::Abs => {
+                Tags::NUMBER
+            }
+            Op::Ord | Op::Code | Op::Size | Op::Length | Op::Walk(Walk::Stamp | Walk::Seek | Walk::End) => Tags::NUMBER,
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
             Op::Chr => Tags::CHAR,
-            Op::NewArray | Op::Unpack(_) => Tags::ARRAY,
+            Op::NewArray | Op::Unpack(_) | Op::Recall(_) => Tags::ARRAY,
+            Op::NewTable => Tags::TABLE,
             Op::Concat { .. } => Tags::STRING,
-            Op::Slice => Tags::SEQUENCE,
-            Op::Select(_) | Op::Load | Op::Global(_) | Op::Recall(_) | Op::Call(_) => Tags::ANY,
+            Op::Slice | Op::Flat => Tags::SEQUENCE,
+            Op::Select(_) | Op::Get | Op::Load | Op::Global(_) | Op::Call(_) => Tags::ANY,
+            Op::Walk(Walk::Key | Walk::Element | Walk::Item) => Tags::ANY,
             Op::Library(builtin) => match builtin.signature().returns {
                 Returns::Plain(tags) => tags,
                 Returns::Between(..) | Returns::Position => Tags::NUMBER,
                 Returns::Repeated => Tags::STRING,
                 Returns::LikeText => Tags::TEXT,
-                Returns::Elements => Tags::SEQUENCE,
-                Returns::ArrayOf(_) | Returns::Filled => Tags::ARRAY,
+                Returns::Elements => builtin.signature().parameters[0].1.tags(),
+                Returns::ArrayOf(_) | Returns::Filled | Returns::Keys | Returns::Values | Returns::Items => Tags::ARRAY,
+                Returns::Element | Returns::ElementOrLast => Tags::ANY,
                 // The program uses the argument in place of the result.
                 Returns::First | Returns::Never => return None,
-                _ => Tags::ANY,
             },
         })
     }
 }
 
 impl Inst {
-    /// Whether the result depends on the operands alone, and computing it is harmless even if their checks would fail.
-    pub fn is_total(&self) -> bool {
-        match self.op {
-            Op::Arithmetic(_, overflow) => overflow == Overflow::Ignored,
-            Op::Divide(_) | Op::Remainder(_) => self.operands[1].number().is_some_and(|divisor| divisor > 0),
-            Op::Test(_) | Op::Select(_) | Op::And | Op::Or | Op::Not | Op::Code | Op::Chr | Op::Global(_) => true,
-            _ => false,
-        }
-    }
-
     /// The variable and the constant whose sum the result is, if it is one.
     pub fn as_offset(&self) -> Option<(Var, i64)> {
         match (self.op, &self.operands[..]) {
@@ -188,41 +227,5 @@ impl Inst {
             (Op::Arithmetic(Arithmetic::Subtract, _), &[a, b]) => a.var().zip(b.number().map(|number| -number)),
             _ => None,
         }
-    }
-
-    /// Whether the instruction can go when nothing uses its result.
-    pub fn is_removable(&self) -> bool {
-        match self.op {
-            Op::Divide(Dividend::Natural { .. }) | Op::Remainder(_) => true,
-            Op::NewArray | Op::Unpack(_) | Op::Concat { .. } | Op::Slice => true,
-            Op::Length | Op::Load | Op::Recall(_) => true,
-            // An absurd size should end in `out of memory`, even if only the length is used.
-            Op::Library(builtin) => {
-                let signature = builtin.signature();
-                signature.effect == Effect::Reads && !matches!(signature.returns, Returns::Filled | Returns::Repeated)
-            }
-            _ => self.is_total(),
-        }
-    }
-
-    /// The operand that the instruction puts into the heap or a global, or all of them for a new array.
-    pub fn stored_operands(&self) -> &[Operand] {
-        let stores_last = match self.op {
-            Op::NewArray => return &self.operands,
-            Op::Library(builtin) => {
-                builtin.signature().effect == Effect::StoresValue || builtin.signature().returns == Returns::Filled
-            }
-            op => matches!(op, Op::Store | Op::SetGlobal(_) | Op::Keep(_)),
-        };
-        &self.operands[self.operands.len() - usize::from(stores_last)..]
-    }
-
-    /// The container that the instruction writes to.
-    pub fn changed_container(&self) -> Option<Operand> {
-        let writes = match self.op {
-            Op::Library(builtin) => matches!(builtin.signature().effect, Effect::StoresValue | Effect::StoresElements),
-            op => op == Op::Store,
-        };
-        writes.then(|| self.operands[0])
     }
 }

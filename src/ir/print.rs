@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::{
-    Arithmetic, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow, Program, Test, Var,
+    Arithmetic, Combination, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow, Program,
+    Test, Var,
 };
 use crate::runtime::abi::spelling;
 use crate::syntax::Source;
@@ -104,7 +105,13 @@ impl Printer<'_> {
         let plain = |name: &str| format!("{name} {}", self.list(operands)).trim_end().to_owned();
         match inst.op {
             Op::Require(test, _) => format!("require {}", self.test(test, operands)),
-            Op::RequireStorable => plain("require storable"),
+            Op::RequireWhen(given, wanted, _) => {
+                format!(
+                    "require {} is {wanted:?} if {} is {given:?}",
+                    self.operand(operands[1]),
+                    self.operand(operands[0])
+                )
+            }
             Op::Plus { in_place } => plain(if in_place { "plus in place" } else { "plus" }),
             Op::Arithmetic(operation, overflow) => {
                 let name = match operation {
@@ -123,6 +130,16 @@ impl Printer<'_> {
                 let text = plain(if matches!(inst.op, Op::Divide(_)) { "divide" } else { "remainder" });
                 if let Dividend::Natural { bits } = dividend { format!("{text} in {bits} bits") } else { text }
             }
+            Op::Combine(combination) => plain(match combination {
+                Combination::And => "bit and",
+                Combination::Or => "bit or",
+                Combination::Xor => "bit xor",
+                Combination::ShiftRight => "shift right",
+                Combination::Min => "min",
+                Combination::Max => "max",
+            }),
+            Op::ShiftLeft => plain("shift left") + " checked",
+            Op::Abs => plain("abs"),
             Op::Test(test) => self.test(test, operands),
             Op::Select(test) => format!("select {} if {}", self.list(&operands[2..]), self.test(test, operands)),
             Op::And => plain("and"),
@@ -132,13 +149,22 @@ impl Printer<'_> {
             Op::Code => plain("code"),
             Op::Chr => plain("chr"),
             Op::NewArray => plain("new array"),
-            Op::Concat { in_place } => plain(if in_place { "append" } else { "new string" }),
+            Op::NewTable => plain("new table"),
+            Op::Concat { in_place, .. } => plain(if in_place { "append" } else { "new string" }),
             Op::Unpack(_) => plain("unpack"),
             Op::Slice => plain("slice"),
+            Op::Size => plain("size"),
+            Op::Get => plain("get"),
+            Op::Put => plain("put"),
+            Op::Walk(step) => plain(&format!("walk {step:?}").to_lowercase()),
+            Op::Flat => plain("flat"),
             Op::Length => plain("length"),
             Op::Load => plain("load"),
             Op::Store => plain("store"),
             Op::Share => plain("share"),
+            Op::Lend => plain("lend"),
+            Op::Reclaim => plain("reclaim"),
+            Op::ShareUnlessAt => format!("share {} unless at {}", self.list(&operands[..1]), self.list(&operands[1..])),
             Op::Global(global) => format!("global {}", self.source.slice(self.program.globals[global])),
             Op::SetGlobal(global) => {
                 plain(&format!("set global {} to", self.source.slice(self.program.globals[global])))

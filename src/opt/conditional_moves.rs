@@ -20,7 +20,7 @@ pub fn run(program: &mut Program) {
 fn cost(inst: &Inst) -> Option<usize> {
     match inst.op {
         Op::Arithmetic(_, Overflow::FailsIf(_)) => None,
-        Op::Arithmetic(Arithmetic::Multiply, _) | Op::Select(_) | Op::Test(_) => Some(2),
+        Op::Arithmetic(Arithmetic::Multiply, _) | Op::Select(_) | Op::Test(_) | Op::Abs => Some(2),
         Op::Arithmetic(..) => Some(1),
         Op::Divide(dividend) | Op::Remainder(dividend) => {
             let is_shift = inst.operands[1].number().is_some_and(|divisor| divisor > 1 && divisor.count_ones() == 1);

@@ -3,12 +3,13 @@
 use smallvec::SmallVec;
 
 use crate::ids::Table;
-use crate::ir::{BlockId, ENTRY, ExitKind, Function, FunctionId, Op, Operands, Program, Var};
+use crate::ir::{BlockId, ENTRY, ExitKind, Function, FunctionId, MAIN, Op, Operand, Operands, Program, Var};
 use crate::runtime::abi::tags::Tags;
 
 type Kept = SmallVec<[bool; 16]>;
 
 pub fn run(program: &mut Program) {
+    drop_unused_results(program);
     let kept: Table<FunctionId, Kept> = program.functions.values_mut().map(sweep).collect();
     if kept.values().all(|kept| !kept.contains(&false)) {
         return;
@@ -26,6 +27,31 @@ pub fn run(program: &mut Program) {
         if let ExitKind::TailCall(callee) = block.exit.kind {
             retain(&mut block.exit.operands, callee);
         }
+    }
+}
+
+/// A function whose result no call uses returns 0, so that what it ends with is not needed for its value.
+fn drop_unused_results(program: &mut Program) {
+    let mut is_used: Table<FunctionId, bool> = Table::filled(program.functions.len(), false);
+    let mut pending: Vec<FunctionId> = vec![MAIN];
+    for function in program.functions.values().filter(|function| function.callees().next().is_some()) {
+        let uses = function.use_counts();
+        pending.extend(function.insts().filter_map(|inst| match (inst.op, inst.result) {
+            (Op::Call(callee), Some(result)) if uses[result] > 0 => Some(callee),
+            _ => None,
+        }));
+    }
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut is_used[id], true) {
+            let exits = program.functions[id].blocks.values().map(|block| block.exit.kind);
+            pending.extend(
+                exits.filter_map(|exit| if let ExitKind::TailCall(callee) = exit { Some(callee) } else { None }),
+            );
+        }
+    }
+    for (id, function) in program.functions.ids().zip(program.functions.values_mut()) {
+        let returns = function.blocks.values_mut().filter(|block| !is_used[id] && block.exit.kind == ExitKind::Return);
+        returns.for_each(|block| block.exit.operands[0] = Operand::ZERO);
     }
 }
 
@@ -61,8 +87,16 @@ fn needed_variables(function: &Function) -> Table<Var, bool> {
     for (id, block) in function.blocks.iter() {
         block.parameters.iter().zip(0..).for_each(|(&var, position)| sources[var] = Source::Parameter(id, position));
         // A loop that hoards objects should still end in `out of memory`, and not run for ever.
-        if function.cfg.loop_at(id).is_some() {
-            pending.extend(block.parameters.iter().filter(|&&var| function.facts[var].tags.overlaps(Tags::ON_HEAP)));
+        if let Some(found) = function.cfg.loop_at(id) {
+            let is_passed_on = |argument: Operand| {
+                argument.var().is_some_and(|var| matches!(sources[var], Source::Parameter(home, _) if home == id))
+            };
+            let latches = || function.cfg.latches(found).iter().map(|&latch| &function.blocks[latch].exit.operands);
+            for (position, &var) in block.parameters.iter().enumerate() {
+                let on_heap = function.facts[var].tags.overlaps(Tags::ON_HEAP);
+                pending
+                    .extend((on_heap && !latches().all(|arguments| is_passed_on(arguments[position]))).then_some(var));
+            }
         }
         for (inst, position) in block.body.iter().zip(0..) {
             match inst.result {

@@ -20,7 +20,7 @@ pub fn run(program: &mut Program) {
                 substitution.apply_to_all(&mut inst.operands);
                 let Some(result) = inst.result else { return true };
                 let literal = match (fold(inst, &program.literals), inst.op, &inst.operands[..]) {
-                    (_, Op::Concat { .. }, &[literal]) => literal,
+                    (_, Op::Concat { .. }, &[literal]) if literal.literal().is_some() => literal,
                     (Some(Folded::String(chars)), ..) => Operand::of_literal(program.literals.push(chars)),
                     (Some(Folded::Constant(constant)), ..) => {
                         substitution.replace(result, constant.into());
@@ -30,7 +30,7 @@ pub fn run(program: &mut Program) {
                 };
                 let needs_a_copy = is_exposed[flow.node(id, result)];
                 if needs_a_copy {
-                    (inst.op, inst.operands) = (Op::Concat { in_place: false }, smallvec::smallvec![literal]);
+                    (inst.op, inst.operands) = (Op::JOIN, smallvec::smallvec![literal]);
                 } else {
                     substitution.replace(result, literal);
                 }

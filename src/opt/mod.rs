@@ -9,6 +9,7 @@ mod dead_code;
 mod duplicate;
 mod globals;
 mod hoist;
+mod indexing;
 mod infer;
 mod inline;
 mod intervals;
@@ -44,17 +45,19 @@ pub type Observer<'a> = &'a mut dyn FnMut(&'static str, &Program);
 
 type Pass = (&'static str, fn(&mut Program));
 
-const PLAIN: &[Pass] = &[("release", release::run)];
+const PLAIN: &[Pass] = &[("indexing", indexing::run), ("ownership", ownership::run), ("release", release::run)];
 
 const OPTIMISED: &[Pass] = &[
     // Bring together the code that runs together.
     ("tail-calls", tail_calls::run),
     ("inline", inline::run),
     ("globals", globals::run),
+    ("cells", scalars::run_on_cells),
     ("conditions", conditions::run),
     ("nest", nest::run),
     // Find out what each value can be, and drop the checks that this answers.
     ("infer", infer::run),
+    ("indexing", indexing::run),
     ("simplify", simplify::run),
     ("thread", thread::run),
     ("scalars", scalars::run),

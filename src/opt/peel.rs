@@ -19,8 +19,9 @@ pub fn run(program: &mut Program) {
             continue;
         }
         let homes = function.defining_blocks();
-        let loops = function.cfg.loops.values().copied();
-        let chosen: Vec<Loop> = loops.filter(|found| repeats_work(function, found, &homes, &effects)).collect();
+        let (loops, written) = (function.cfg.loops.values().copied(), effects.written_in_loops(function));
+        let repeats = |found: &Loop| repeats_work(function, found, &homes, &effects, written[found.header]);
+        let chosen: Vec<Loop> = loops.filter(repeats).collect();
         if chosen.is_empty() {
             continue;
         }
@@ -32,12 +33,20 @@ pub fn run(program: &mut Program) {
     }
 }
 
-fn repeats_work(function: &Function, found: &Loop, homes: &Table<Var, BlockId>, effects: &Effects) -> bool {
-    let size: usize = found.blocks().map(|block| 1 + function.blocks[block].body.len()).sum();
-    if !found.is_innermost || size > LARGEST_LOOP {
+fn repeats_work(
+    function: &Function,
+    found: &Loop,
+    homes: &Table<Var, BlockId>,
+    effects: &Effects,
+    written: Memory,
+) -> bool {
+    if !found.is_innermost {
         return false;
     }
-    let written: Memory = effects.written_in(function, found);
+    let size: usize = found.blocks().map(|block| 1 + function.blocks[block].body.len()).sum();
+    if size > LARGEST_LOOP {
+        return false;
+    }
     let mut invariant_results: Vec<Var> = Vec::new();
     for block in found.blocks().filter(|&block| function.cfg.on_every_turn(found, block)) {
         for inst in &function.blocks[block].body {
@@ -49,7 +58,7 @@ fn repeats_work(function: &Function, found: &Loop, homes: &Table<Var, BlockId>, 
                 _ if !decisive.iter().all(is_invariant) => {}
                 _ if inst.is_total() => invariant_results.extend(inst.result),
                 Op::Require(..) | Op::Length | Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) => return true,
-                Op::Load if !effects.of_inst(function, inst).reads.overlaps(written) => return true,
+                Op::Load | Op::Flat if !effects.of_inst(function, inst).reads.overlaps(written) => return true,
                 _ => {}
             }
         }

@@ -43,8 +43,7 @@ pub fn run(program: &mut Program) {
 }
 
 pub fn reuse(function: &mut Function, effects: &Effects) {
-    let written_in_loops: FxHashMap<BlockId, Memory> =
-        function.cfg.loops.values().map(|found| (found.header, effects.written_in(function, found))).collect();
+    let written_in_loops = effects.written_in_loops(function);
     let mut blocks = std::mem::take(&mut function.blocks);
     let mut reuse = Reuse {
         function,
@@ -58,7 +57,7 @@ pub fn reuse(function: &mut Function, effects: &Effects) {
         let earlier: SmallVec<[BlockId; 4]> =
             function.cfg.predecessors(id).iter().copied().filter(|&from| from < id).collect();
         if let Some((&first, others)) = earlier.split_first() {
-            let written = written_in_loops.get(&id).copied().unwrap_or(Memory::NONE);
+            let written = written_in_loops[id];
             let on_every_way = |known: &&Remembered| others.iter().all(|&from| at_ends[from].contains(known));
             reuse
                 .remembered
@@ -86,7 +85,9 @@ impl Computation {
             Op::Arithmetic(operation, _) => Op::Arithmetic(operation, Overflow::Fails),
             Op::Divide(_) => Op::Divide(Dividend::Any),
             Op::Remainder(_) => Op::Remainder(Dividend::Any),
-            Op::RequireStorable | Op::Length | Op::Load | Op::Ord => inst.op,
+            Op::RequireWhen(..) | Op::ShiftLeft | Op::Size | Op::Get | Op::Length | Op::Load | Op::Ord => inst.op,
+            // A second name for a string would hide its later uses from `ownership`.
+            Op::Flat if function.facts[inst.result?].tags == Tags::ARRAY => inst.op,
             // A container could be a fresh one each time.
             Op::Call(_) | Op::Library(_) if !function.facts[inst.result?].tags.overlaps(Tags::WITH_IDENTITY) => inst.op,
             _ if inst.is_total() => inst.op,
@@ -112,7 +113,7 @@ impl Reuse<'_> {
             return true;
         };
         let value = inst.result.map_or(Operand::ZERO, Operand::from);
-        let earlier = if access.reads == Memory::NONE {
+        let earlier = if access.reads == Memory::NONE || inst.is_total() {
             let known = self.computed.get(&computation).filter(|(home, _)| self.function.cfg.dominates(*home, block));
             known.map(|&(_, earlier)| earlier).or_else(|| {
                 self.computed.insert(computation, (block, value));

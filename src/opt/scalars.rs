@@ -14,12 +14,20 @@ use crate::syntax::Span;
 const LONGEST: usize = 8;
 
 pub fn run(program: &mut Program) {
-    for function in program.functions.values_mut() {
-        if function.blocks.len() <= MOST_BLOCKS && function.insts().any(|inst| inst.op == Op::NewArray) {
-            let fields = choose(function);
-            if !fields.is_empty() {
-                replace(function, &fields);
-            }
+    program.functions.values_mut().for_each(take_apart);
+}
+
+/// Before `indexing`, only the cells of variables are loaded from. Inference then sees each assignment by itself.
+pub fn run_on_cells(program: &mut Program) {
+    let functions = program.functions.values_mut();
+    functions.filter(|function| function.insts().any(|inst| inst.op == Op::Load)).for_each(take_apart);
+}
+
+fn take_apart(function: &mut Function) {
+    if function.blocks.len() <= MOST_BLOCKS && function.insts().any(|inst| inst.op == Op::NewArray) {
+        let fields = choose(function);
+        if !fields.is_empty() {
+            replace(function, &fields);
         }
     }
 }
@@ -83,7 +91,8 @@ fn choose(function: &mut Function) -> Fields {
     for (var, &leader) in leaders.iter() {
         let Group { escapes, has_parameters, is_written, elements } = &found[leader];
         if !(*escapes || elements.is_empty() || *has_parameters && *is_written) {
-            fields.insert(var, elements.iter().map(|&fact| function.new_var(fact, Span::default())).collect());
+            let name = if elements.len() == 1 { function.names[var] } else { Span::default() };
+            fields.insert(var, elements.iter().map(|&fact| function.new_var(fact, name)).collect());
         }
     }
     fields
@@ -191,6 +200,19 @@ mod tests {
     fn a_cell_that_a_loop_writes_is_a_variable() {
         let source = "let sum = [0] in def f(n): if n == 0: 0 else: sum[0] := sum[0] + n; f(n - 1) in f(50); sum[0]";
         across("scalars", source).counts("new array", 1, 0).counts("store", 1, 0);
+    }
+
+    #[test]
+    fn a_variable_that_only_inlined_functions_assign_needs_no_cell() {
+        let source = "let sum = 0 in def add(n): sum += n in for i in 1..50: add(i) end sum";
+        across("cells", source).counts("new array", 1, 0).counts("load", 2, 0);
+    }
+
+    #[test]
+    fn a_pattern_on_the_result_of_an_inlined_function_makes_no_array() {
+        let source =
+            "def split(n): if n < 0: [0, n] else: [n / 9, n % 9] in let [a, b] = split(length(args()) - 1) in a * b";
+        across("scalars", source).counts("new array", 2, 0);
     }
 
     #[test]

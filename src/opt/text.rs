@@ -19,7 +19,9 @@ pub fn fold(inst: &Inst, literals: &Literals) -> Option<Folded> {
     let truth = |truth: bool| Folded::Constant(Value::boolean(truth));
     let number = |number: i64| Folded::Constant(Value::number(number));
     Some(match (inst.op, &inst.operands[..]) {
-        (Op::Concat { .. }, &[a, b]) => Folded::String([text(a)?, text(b)?].concat()),
+        (Op::Concat { .. }, parts) => {
+            Folded::String(parts.iter().map(|&part| text(part)).collect::<Option<Vec<&[u8]>>>()?.concat())
+        }
         (Op::Slice, &[s, start, count]) => {
             Folded::String(string(s)?.get(position(start)?..)?.get(..position(count)?)?.into())
         }

@@ -14,6 +14,8 @@ const ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program) {
     for function in program.functions.values_mut() {
+        // Some tests are only now known not to be of strings.
+        conditions::fuse(function);
         for _ in 0..ROUNDS {
             let shortcuts = find_shortcuts(function, &program.literals);
             if shortcuts.is_empty() {

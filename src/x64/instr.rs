@@ -40,6 +40,14 @@ pub enum Instr {
     /// `test` of the low byte.
     TestByte(Reg, u8),
     Shift(Shift, Reg, u8),
+    /// `sar reg, cl`
+    ShiftByCount(Reg),
+    /// `bt`: the carry flag gets the bit of the first that the second counts to, modulo 64.
+    TestBit(Reg, Reg),
+    /// `bts`, likewise.
+    SetBit(Reg, Reg),
+    /// `btr`: moves a bit to the carry flag, and leaves 0 in its place.
+    TakeBit(Reg, u8),
     Neg(Reg),
     /// `btc reg, 63`
     FlipSign(Reg),
@@ -85,11 +93,13 @@ pub enum Alu {
     Sub,
     And,
     Or,
+    Xor,
     Cmp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shift {
+    Left,
     Right,
     SignedRight,
 }
@@ -245,6 +255,9 @@ impl Instr {
                 Some(to)
             }
             Shift(_, to, _)
+            | ShiftByCount(to)
+            | SetBit(to, _)
+            | TakeBit(to, _)
             | Neg(to)
             | FlipSign(to)
             | Cmov(_, to, _)
@@ -256,7 +269,7 @@ impl Instr {
             Call(_) => Some(RAX),
             CallService(service) if !service.keeps_registers() => Some(RAX),
             Mov(..) | Alu(..) | TestByte(..) | StoreByte(..) | StoreByteImm(..) | LoadBlock(_) | StoreBlock(_) => None,
-            ImulWide(_) | Cqo | Idiv(_) | Div32(_) | LoadOtherBlock(_) | CompareBlocks => None,
+            ImulWide(_) | Cqo | Idiv(_) | Div32(_) | LoadOtherBlock(_) | CompareBlocks | TestBit(..) => None,
             Label(_) | Align(_) | Jump(_) | JumpIf(..) | CallService(_) | Ret | Trap => None,
         }
     }
@@ -298,6 +311,10 @@ impl Instr {
             LeaLabel(a, label, offset) => LeaLabel(reg(a), label, offset),
             TestByte(a, mask) => TestByte(reg(a), mask),
             Shift(op, a, count) => Shift(op, reg(a), count),
+            ShiftByCount(a) => ShiftByCount(reg(a)),
+            TestBit(a, b) => TestBit(reg(a), reg(b)),
+            SetBit(a, b) => SetBit(reg(a), reg(b)),
+            TakeBit(a, bit) => TakeBit(reg(a), bit),
             Neg(a) => Neg(reg(a)),
             FlipSign(a) => FlipSign(reg(a)),
             Cmov(condition, a, b) => Cmov(condition, reg(a), reg(b)),

@@ -1,10 +1,11 @@
 //! Each operation of the language as its checks, in the order that decides which error wins, and then its work.
 
 use super::Lowering;
-use crate::ir::{Arithmetic, Dividend, Op, Operand, Overflow, Test};
+use crate::ir::{Arithmetic, Combination, Dividend, Op, Operand, Overflow, Test};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::library::{Accepts, Builtin};
 use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::MIN_NUMBER;
 use crate::syntax::tree::{ExpId, Prim};
 
 /// The test that an operation is, if it is one.
@@ -21,6 +22,7 @@ pub fn test_of(prim: Prim) -> Option<Test> {
         Prim::IsChar => Test::Is(Tags::CHAR),
         Prim::IsString => Test::Is(Tags::STRING),
         Prim::IsArray => Test::Is(Tags::ARRAY),
+        Prim::Library(Builtin::IsTable) => Test::Is(Tags::TABLE),
         _ => return None,
     })
 }
@@ -29,7 +31,25 @@ impl Lowering<'_> {
     pub(super) fn prim(&mut self, exp: ExpId, prim: Prim, operands: &[Operand]) -> Operand {
         let one = Operand::of_number(1);
         match (prim, operands) {
-            (Prim::Plus, _) => self.emit(exp, Op::Plus { in_place: false }, operands),
+            _ if let Some(test) = test_of(prim) => {
+                let operands = self.test_operands(exp, test, operands);
+                self.emit(exp, Op::Test(test), &operands)
+            }
+            (Prim::Plus, _) => {
+                let has = |tags: Tags| operands.iter().any(|&operand| self.tags(operand).within(tags));
+                let tags = match (has(Tags::NUMBER), has(Tags::TEXT)) {
+                    (true, _) => Tags::NUMBER,
+                    (_, true) => Tags::STRING,
+                    _ => self.kinds,
+                };
+                self.emit_giving(tags, exp, Op::Plus { in_place: false }, operands)
+            }
+            (Prim::BitAnd, _) => self.bitwise(exp, Combination::And, operands),
+            (Prim::BitOr, _) => self.bitwise(exp, Combination::Or, operands),
+            (Prim::BitXor, _) => self.bitwise(exp, Combination::Xor, operands),
+            (Prim::BitNot, &[number]) => self.bitwise(exp, Combination::Xor, &[number, Operand::of_number(-1)]),
+            (Prim::ShiftLeft, _) => self.shift(exp, Op::ShiftLeft, operands),
+            (Prim::ShiftRight, _) => self.shift(exp, Op::Combine(Combination::ShiftRight), operands),
             (Prim::Minus, _) => self.arithmetic(exp, Arithmetic::Subtract, operands),
             (Prim::Times, _) => self.arithmetic(exp, Arithmetic::Multiply, operands),
             (Prim::Add1, &[number]) => self.arithmetic(exp, Arithmetic::Add, &[number, one]),
@@ -40,47 +60,43 @@ impl Lowering<'_> {
             (Prim::Or, _) => self.logic(exp, Op::Or, operands),
             (Prim::Not, _) => self.logic(exp, Op::Not, operands),
             (Prim::MakeArray, _) => self.emit(exp, Op::NewArray, operands),
-            (Prim::MakeString(literal), _) => {
-                self.emit(exp, Op::Concat { in_place: false }, &[Operand::of_literal(literal)])
+            (Prim::MakeString(literal), _) => self.emit(exp, Op::JOIN, &[Operand::of_literal(literal)]),
+            (Prim::MakeTable, _) => {
+                let table = self.emit(exp, Op::NewTable, &[Operand::ZERO]);
+                operands.chunks(2).for_each(|pair| _ = self.emit(exp, Op::Put, &[table, pair[0], pair[1]]));
+                table
             }
             (Prim::Length, &[container]) => {
-                self.require_tags(exp, container, Tags::SEQUENCE, Fault::NoLength);
-                self.emit(exp, Op::Length, operands)
+                self.require_tags(exp, container, Tags::INDEXABLE, Fault::NoLength);
+                self.emit(exp, Op::Size, operands)
             }
-            (Prim::HeapGet, &[container, index]) => {
-                self.require_indexable(exp, container, &[index]);
-                self.require_in_bounds(exp, container, index);
-                self.emit(exp, Op::Load, operands)
+            (Prim::HeapGet, _) => self.emit(exp, Op::Get, operands),
+            (Prim::HeapSet, _) => self.emit(exp, Op::Put, operands),
+            (Prim::Range, &[sequence, start, end]) => self.range(exp, sequence, start, end),
+            (Prim::Recall(slot), _) => {
+                let cell = self.emit(exp, Op::Recall(slot), &[]);
+                self.content_of(exp, cell)
             }
-            (Prim::HeapSet, &[container, index, value]) => {
-                self.require_indexable(exp, container, &[index]);
-                self.require_in_bounds(exp, container, index);
-                if !self.tags(value).within(Tags::CHAR) && self.tags(container).overlaps(Tags::STRING) {
-                    self.emit(exp, Op::RequireStorable, &[container, value]);
-                }
-                self.emit(exp, Op::Store, operands)
-            }
-            (Prim::Range, &[container, start, end]) => {
-                self.require_indexable(exp, container, &[start, end]);
-                self.emit(
-                    exp,
-                    Op::Require(Test::GreaterOrEqual, Fault::OutOfBounds),
-                    &[start, Operand::ZERO, start, container],
-                );
-                self.emit(exp, Op::Require(Test::LessOrEqual, Fault::DecreasingRange), &[start, end, start, end]);
-                self.require_in_bounds(exp, container, end);
-                let distance = self.emit(exp, Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored), &[end, start]);
-                let count = self.emit(exp, Op::Arithmetic(Arithmetic::Add, Overflow::Ignored), &[distance, one]);
-                self.emit(exp, Op::Slice, &[container, start, count])
-            }
-            (Prim::Recall(index), _) => self.emit(exp, Op::Recall(index), operands),
             (Prim::Library(builtin), _) => self.library(exp, builtin, operands),
-            _ => {
-                let test = test_of(prim).expect("the checker has seen to the arities, and the rest are tests");
-                let operands = self.test_operands(exp, test, operands);
-                self.emit(exp, Op::Test(test), &operands)
-            }
+            _ => unreachable!("the checker has seen to the arity of {prim:?}"),
         }
+    }
+
+    fn range(&mut self, exp: ExpId, sequence: Operand, start: Operand, end: Operand) -> Operand {
+        self.require_tags(exp, sequence, Tags::SEQUENCE, Fault::NotContainer);
+        self.require_all(exp, &[start, end], Tags::NUMBER, Fault::IndexNotNumber);
+        self.emit(exp, Op::Require(Test::GreaterOrEqual, Fault::OutOfBounds), &[start, Operand::ZERO, start, sequence]);
+        self.emit(exp, Op::Require(Test::LessOrEqual, Fault::DecreasingRange), &[start, end, start, end]);
+        let length = self.emit(exp, Op::Size, &[sequence]);
+        self.emit(exp, Op::Require(Test::Within, Fault::OutOfBounds), &[end, length, end, sequence]);
+        let distance = self.emit(exp, Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored), &[end, start]);
+        let count = self.offset(exp, distance, 1);
+        self.emit(exp, Op::Slice, &[sequence, start, count])
+    }
+
+    /// A sum that is known to fit.
+    fn offset(&mut self, exp: ExpId, number: Operand, by: i64) -> Operand {
+        self.emit(exp, Op::Arithmetic(Arithmetic::Add, Overflow::Ignored), &[number, Operand::of_number(by)])
     }
 
     /// Checks the operands of a test, and gives the two that it takes.
@@ -94,6 +110,20 @@ impl Lowering<'_> {
     fn arithmetic(&mut self, exp: ExpId, operation: Arithmetic, operands: &[Operand]) -> Operand {
         self.require_all(exp, operands, Tags::NUMBER, Fault::Arithmetic);
         self.emit(exp, Op::Arithmetic(operation, Overflow::Fails), operands)
+    }
+
+    fn bitwise(&mut self, exp: ExpId, combination: Combination, operands: &[Operand]) -> Operand {
+        self.require_all(exp, operands, Tags::NUMBER, Fault::Arithmetic);
+        self.emit(exp, Op::Combine(combination), operands)
+    }
+
+    fn shift(&mut self, exp: ExpId, op: Op, operands: &[Operand]) -> Operand {
+        self.require_all(exp, operands, Tags::NUMBER, Fault::Arithmetic);
+        let count = operands[1];
+        if count.number().is_none_or(|count| count < 0) {
+            self.emit(exp, Op::Require(Test::GreaterOrEqual, Fault::NegativeShift), &[count, Operand::ZERO, count]);
+        }
+        self.emit(exp, op, operands)
     }
 
     fn division(&mut self, exp: ExpId, op: Op, operands: &[Operand]) -> Operand {
@@ -116,48 +146,64 @@ impl Lowering<'_> {
     fn library(&mut self, exp: ExpId, builtin: Builtin, arguments: &[Operand]) -> Operand {
         for ((&argument, &(_, accepts)), position) in arguments.iter().zip(builtin.signature().parameters).zip(0..) {
             let fault = Fault::Argument(builtin, position);
-            let tags = match accepts {
-                Accepts::Haystack => Tags::TEXT,
-                Accepts::Indexable => Tags::SEQUENCE,
-                _ => accepts.tags(),
-            };
-            self.require_tags(exp, argument, tags, fault);
-            let (test, bound) = match accepts {
-                Accepts::Count => (Test::GreaterOrEqual, 0),
-                Accepts::Byte => (Test::Within, 256),
+            self.require_tags(exp, argument, accepts.tags(), fault);
+            let bounded = |test: Test, bound: i64| (Op::Require(test, fault), [argument, Operand::of_number(bound)]);
+            let (op, [a, b]) = match accepts {
+                Accepts::Count => bounded(Test::GreaterOrEqual, 0),
+                Accepts::Byte => bounded(Test::Within, 256),
+                Accepts::Needle if !self.tags(argument).within(Tags::TEXT) => {
+                    self.emit(exp, Op::RequireWhen(Tags::TEXT, Tags::TEXT, fault), &[arguments[0], argument]);
+                    continue;
+                }
                 _ => continue,
             };
-            self.emit(exp, Op::Require(test, fault), &[argument, Operand::of_number(bound), argument]);
+            self.emit(exp, op, &[a, b, argument]);
         }
         let op = match builtin {
             Builtin::Ord => Op::Ord,
             Builtin::Chr => Op::Chr,
+            Builtin::Min => Op::Combine(Combination::Min),
+            Builtin::Max => Op::Combine(Combination::Max),
+            Builtin::Abs => {
+                let smallest = Operand::of_number(MIN_NUMBER);
+                self.emit(exp, Op::Require(Test::NotEqual, Fault::AbsOverflow), &[arguments[0], smallest, smallest]);
+                Op::Abs
+            }
+            Builtin::IsDigit | Builtin::IsLetter | Builtin::IsSpace => {
+                return self.classify(exp, builtin, arguments[0]);
+            }
             _ => Op::Library(builtin),
         };
         self.emit(exp, op, arguments)
     }
 
-    fn require_indexable(&mut self, exp: ExpId, container: Operand, indices: &[Operand]) {
-        self.require_tags(exp, container, Tags::SEQUENCE, Fault::NotContainer);
-        self.require_all(exp, indices, Tags::NUMBER, Fault::IndexNotNumber);
+    fn classify(&mut self, exp: ExpId, class: Builtin, char: Operand) -> Operand {
+        let mut code = self.emit(exp, Op::Code, &[char]);
+        let runs: &[(u8, i64)] = match class {
+            Builtin::IsDigit => &[(b'0', 10)],
+            Builtin::IsLetter => {
+                // The two cases differ in one bit.
+                code = self.emit(exp, Op::Combine(Combination::Or), &[code, Operand::of_number((b'a' ^ b'A').into())]);
+                &[(b'a', 26)]
+            }
+            _ => &[(b' ', 1), (b'\t', 2), (b'\r', 1)],
+        };
+        let mut is_in_any: Option<Operand> = None;
+        for &(first, count) in runs {
+            let offset = self.offset(exp, code, -i64::from(first));
+            let is_in = self.emit(exp, Op::Test(Test::Within), &[offset, Operand::of_number(count)]);
+            is_in_any = Some(is_in_any.map_or(is_in, |earlier| self.emit(exp, Op::Or, &[earlier, is_in])));
+        }
+        is_in_any.unwrap_or(Operand::FALSE)
     }
 
-    fn require_in_bounds(&mut self, exp: ExpId, container: Operand, index: Operand) {
-        let length = self.emit(exp, Op::Length, &[container]);
-        self.emit(exp, Op::Require(Test::Within, Fault::OutOfBounds), &[index, length, index, container]);
-    }
-
-    fn require_all(&mut self, exp: ExpId, operands: &[Operand], tags: Tags, fault: Fault) {
+    pub(super) fn require_all(&mut self, exp: ExpId, operands: &[Operand], tags: Tags, fault: Fault) {
         operands.iter().for_each(|&operand| self.require_tags(exp, operand, tags, fault));
     }
 
     pub(super) fn require_tags(&mut self, exp: ExpId, operand: Operand, tags: Tags, fault: Fault) {
         if !self.tags(operand).within(tags) {
-            self.emit(exp, Op::Require(Test::Is(tags), fault), &[operand, Operand::ZERO, operand]);
+            self.emit(exp, Op::Require(Test::Is(tags & self.kinds), fault), &[operand, Operand::ZERO, operand]);
         }
-    }
-
-    fn tags(&self, operand: Operand) -> Tags {
-        self.function.tags(operand)
     }
 }

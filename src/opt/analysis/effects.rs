@@ -3,14 +3,16 @@
 use std::ops::BitOr;
 
 use crate::ids::Table;
-use crate::ir::{Fact, Function, FunctionId, Inst, Loop, Op, Program, Sites};
-use crate::runtime::abi::library::Effect;
+use crate::ir::{BlockId, Fact, Function, FunctionId, Inst, Op, Program, Reach, Sites};
 use crate::runtime::abi::tags::Tags;
 
-/// A part of all that can change. Arrays are told apart by where they were made; strings are not told apart.
+/// A part of all that can change. Arrays and tables are told apart by where they were made; strings are not told apart.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Memory {
-    arrays: Sites,
+    elements: Sites,
+    shapes: Sites,
+    /// A bit for each, which it shares with others in a large program.
+    globals: u32,
     strings: bool,
     /// Input and output.
     outside: bool,
@@ -25,18 +27,54 @@ pub struct Access {
 pub struct Effects(Table<FunctionId, Access>);
 
 impl Memory {
-    pub const NONE: Memory = Memory { arrays: 0, strings: false, outside: false };
+    pub const NONE: Memory = Memory { elements: 0, shapes: 0, globals: 0, strings: false, outside: false };
     pub const STRINGS: Memory = Memory { strings: true, ..Memory::NONE };
-    const HEAP: Memory = Memory { arrays: Sites::MAX, strings: true, outside: false };
-    const OUTSIDE: Memory = Memory { outside: true, ..Memory::NONE };
+    pub const HEAP: Memory = Memory { elements: Sites::MAX, shapes: Sites::MAX, ..Memory::STRINGS };
 
     /// The elements or chars of a container.
     pub fn of(container: Fact) -> Memory {
-        Memory { arrays: container.sites, strings: container.tags.overlaps(Tags::STRING), outside: false }
+        Memory { elements: container.sites, strings: container.tags.overlaps(Tags::STRING), ..Memory::NONE }
+    }
+
+    /// The elements of an array or a table.
+    pub fn elements_of(container: Fact) -> Memory {
+        Memory { elements: container.sites, ..Memory::NONE }
+    }
+
+    /// All that a value leads to, at any depth.
+    pub fn behind(tags: Tags) -> Memory {
+        match tags {
+            _ if tags.overlaps(Tags::COLLECTION) => Memory::HEAP,
+            _ if tags.overlaps(Tags::STRING) => Memory::STRINGS,
+            _ => Memory::NONE,
+        }
     }
 
     pub fn overlaps(self, other: Memory) -> bool {
-        self.arrays & other.arrays != 0 || self.strings && other.strings
+        self.elements & other.elements | self.shapes & other.shapes != 0
+            || self.globals & other.globals != 0
+            || self.strings && other.strings
+    }
+
+    #[inline]
+    fn reached(reach: Reach, function: &Function, inst: &Inst) -> Memory {
+        let first = || function.fact(inst.operands[0]);
+        let shape = || Memory { shapes: first().sites, ..Memory::NONE };
+        match reach {
+            Reach::Nothing => Memory::NONE,
+            Reach::Content => Memory::of(first()),
+            Reach::Shape => shape(),
+            Reach::ContentAndShape => Memory::of(first()) | shape(),
+            Reach::Entry => Memory::of(first()) | shape() | Memory::behind(function.tags(inst.operands[1])),
+            Reach::Everything => {
+                let tags = inst.operands.iter().fold(Tags::NONE, |all, &operand| all | function.tags(operand));
+                // `+` and the joins of texts have been checked by the time that they read, whatever the facts say.
+                let takes_text = matches!(inst.op, Op::Plus { .. } | Op::Concat { format: false, .. });
+                Memory::behind(if takes_text { tags & Tags::TEXT } else { tags })
+            }
+            Reach::Global(number) => Memory { globals: 1 << (number % u32::BITS), ..Memory::NONE },
+            Reach::Outside => Memory { outside: true, ..Memory::NONE },
+        }
     }
 }
 
@@ -45,7 +83,9 @@ impl BitOr for Memory {
 
     fn bitor(self, other: Memory) -> Memory {
         Memory {
-            arrays: self.arrays | other.arrays,
+            elements: self.elements | other.elements,
+            shapes: self.shapes | other.shapes,
+            globals: self.globals | other.globals,
             strings: self.strings || other.strings,
             outside: self.outside || other.outside,
         }
@@ -71,32 +111,26 @@ impl Effects {
         if let Op::Call(callee) = inst.op { self.0[callee] } else { own(function, inst) }
     }
 
-    pub fn written_in(&self, function: &Function, within: &Loop) -> Memory {
-        let insts = within.blocks().flat_map(|block| &function.blocks[block].body);
-        insts.fold(Memory::NONE, |all, inst| all | self.of_inst(function, inst).writes)
+    /// What each loop may write, by its header. Any other block has nothing.
+    pub fn written_in_loops(&self, function: &Function) -> Table<BlockId, Memory> {
+        let mut written: Table<BlockId, Memory> = Table::filled(function.blocks.len(), Memory::NONE);
+        // Backwards, so that a loop is complete before it is added to the one around it.
+        for (id, block) in function.blocks.iter().rev() {
+            let Some(around) = function.cfg.innermost_loop(id) else { continue };
+            let add = |all: Memory, inst: &Inst| all | self.of_inst(function, inst).writes;
+            written[around.header] = block.body.iter().fold(written[around.header], add);
+            if let Some(outer) = function.cfg.innermost_loop(around.preheader).filter(|_| id == around.header) {
+                written[outer.header] = written[outer.header] | written[id];
+            }
+        }
+        written
     }
 }
 
-/// What an instruction does itself, and not by a call. Making an object is neither a read nor a write.
+/// What an instruction does itself, and not by a call.
 #[inline]
 fn own(function: &Function, inst: &Inst) -> Access {
-    let content = |position: usize| Memory::of(function.fact(inst.operands[position]));
-    let (reads, writes) = match inst.op {
-        Op::Load | Op::Slice | Op::Ord => (content(0), Memory::NONE),
-        Op::Store => (Memory::NONE, content(0)),
-        Op::Plus { .. } | Op::Concat { .. } => (Memory::STRINGS, Memory::NONE),
-        Op::Keep(_) => (Memory::NONE, Memory::OUTSIDE),
-        Op::Library(builtin) => {
-            // It may follow an array's elements to any depth.
-            let takes_array = inst.operands.iter().any(|&operand| function.tags(operand).overlaps(Tags::ARRAY));
-            let writes = match builtin.signature().effect {
-                Effect::Reads | Effect::MayFail => Memory::NONE,
-                Effect::Outside => Memory::OUTSIDE,
-                _ => content(0),
-            };
-            (if takes_array { Memory::HEAP } else { Memory::STRINGS }, writes)
-        }
-        _ => (Memory::NONE, Memory::NONE),
-    };
+    let behaviour = inst.behaviour();
+    let [reads, writes] = [behaviour.reads, behaviour.writes].map(|reach| Memory::reached(reach, function, inst));
     Access { reads, writes }
 }

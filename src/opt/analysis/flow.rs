@@ -40,8 +40,10 @@ impl Flow {
             for block in function.blocks.values() {
                 for inst in &block.body {
                     let Some(result) = inst.result.and_then(|result| string(&result.into())) else { continue };
-                    if let Op::Call(callee) = inst.op {
-                        edges.push((flow.results[callee], result));
+                    match inst.op {
+                        Op::Call(callee) => edges.push((flow.results[callee], result)),
+                        Op::Flat => edges.extend(string(&inst.operands[0]).zip(Some(result))),
+                        _ => {}
                     }
                 }
                 for (callee, arguments) in block.calls() {

@@ -61,6 +61,16 @@ impl LiveSets {
         }
     }
 
+    /// What is live as those blocks start. Once the budget is spent it lacks some.
+    pub fn at_starts(&self, blocks: impl Iterator<Item = BlockId>) -> impl Iterator<Item = Var> {
+        blocks.flat_map(|block| &self.at_start[block]).copied()
+    }
+
+    /// Whether a variable was past the budget.
+    pub fn is_always_live(&self, var: Var) -> bool {
+        self.tracking[var] == Tracking::AlwaysLive
+    }
+
     pub fn contains(&self, var: Var) -> bool {
         [Tracking::AlwaysLive, Tracking::MarkedIn(self.walk)].contains(&self.tracking[var])
     }

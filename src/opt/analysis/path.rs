@@ -75,8 +75,12 @@ impl<'a> Path<'a> {
     pub fn survive(&mut self, inst: &Inst) -> bool {
         match (inst.op, &inst.operands[..]) {
             (Op::Require(test, _), &[a, b, ..]) => self.assume(test, a, b),
-            (Op::RequireStorable, &[container, value]) => {
-                self.fact(container).tags.overlaps(Tags::ARRAY) || self.narrow(value, Tags::CHAR)
+            (Op::RequireWhen(given, wanted, _), &[a, b]) => !self.fact(a).tags.within(given) || self.narrow(b, wanted),
+            (Op::Get | Op::Put, &[container, key, ref stored @ ..]) => {
+                let tags = self.fact(container).tags & Tags::INDEXABLE;
+                self.narrow(container, Tags::INDEXABLE)
+                    && (tags.overlaps(Tags::TABLE) || self.assume(Test::GreaterOrEqual, key, Operand::ZERO))
+                    && (tags != Tags::STRING || stored.iter().all(|&char| self.narrow(char, Tags::CHAR)))
             }
             (Op::Plus { .. }, &[a, b]) => {
                 let (left, right) = (self.fact(a).tags, self.fact(b).tags);
@@ -97,7 +101,13 @@ impl<'a> Path<'a> {
     }
 
     pub fn evaluate(&mut self, inst: &Inst) -> Fact {
-        let fact = evaluate(inst.op, &self.facts_of(&inst.operands));
+        let operands = self.facts_of(&inst.operands);
+        self.evaluate_with(inst, &operands)
+    }
+
+    /// As [`Path::evaluate`], given the facts of the operands.
+    pub fn evaluate_with(&self, inst: &Inst, operands: &[Fact]) -> Fact {
+        let fact = evaluate(inst.op, operands);
         let is_square =
             matches!(inst.op, Op::Arithmetic(Arithmetic::Multiply, _)) && inst.operands[0] == inst.operands[1];
         if is_square { fact.meet(Fact::number(Range { low: 0, ..Range::ALL })) } else { fact }

@@ -1,16 +1,18 @@
-//! The facts that functions share: of parameters, results, globals and the elements of arrays.
+//! The facts that functions share: of parameters, results, globals, and what arrays and tables hold.
 
 use smallvec::SmallVec;
 
 use crate::ids::{Id, Table, id};
 use crate::ir::{Fact, FunctionId, GlobalId, Program, Range, Sites};
-use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER};
 
 id! { CellId }
 
 /// The first few elements of an array each have a cell, since small arrays serve as records. The rest share one.
 const FIELDS: i64 = 4;
+/// A table's keys and its values are its first two fields.
+pub const KEYS: Range = Range { low: 0, high: 0 };
+pub const VALUES: Range = Range { low: 1, high: 1 };
 /// An array that may come from more sites than this counts as any array.
 const MOST_SITES: u32 = 12;
 /// How often a range grows by just what it must before it is widened.
@@ -33,9 +35,11 @@ struct Cell {
     readers: SmallVec<[FunctionId; 2]>,
 }
 
+/// The arrays whose length may change.
+pub const RESIZED: CellId = CellId(0);
 /// What was stored into arrays of which too little is known. The cells of the sites follow, and then the globals.
-const IN_ANY_ARRAY: CellId = CellId(0);
-const FIRST_GLOBAL: usize = 1 + Sites::BITS as usize * (FIELDS as usize + 1);
+const IN_ANY_ARRAY: CellId = CellId(1);
+const FIRST_GLOBAL: usize = 2 + Sites::BITS as usize * (FIELDS as usize + 1);
 
 impl Cells {
     pub fn new(program: &Program) -> Cells {
@@ -94,14 +98,13 @@ impl Cells {
         }
     }
 
-    /// The elements of a container at these indices.
-    pub fn load(&mut self, container: Fact, indices: Range, reader: FunctionId) -> Fact {
-        let chars = if container.tags.overlaps(Tags::STRING) { Fact::of_tags(Tags::CHAR) } else { Fact::NOTHING };
-        match container.sites.count_ones() {
-            0 => chars,
-            1..=MOST_SITES => element_cells(container.sites, indices)
+    /// What the arrays or tables of `sites` hold at these indices.
+    pub fn load(&mut self, sites: Sites, indices: Range, reader: FunctionId) -> Fact {
+        match sites.count_ones() {
+            0 => Fact::NOTHING,
+            1..=MOST_SITES => element_cells(sites, indices)
                 .chain([IN_ANY_ARRAY])
-                .fold(chars, |all, cell| all.join(self.read(cell, reader))),
+                .fold(Fact::NOTHING, |all, cell| all.join(self.read(cell, reader))),
             _ => Fact::ANY,
         }
     }
@@ -121,7 +124,7 @@ fn element_cells(mut sites: Sites, indices: Range) -> impl Iterator<Item = CellI
         site
     });
     let fields = indices.low.clamp(0, FIELDS)..=indices.high.clamp(0, FIELDS);
-    sites.flat_map(move |site| fields.clone().map(move |field| CellId((1 + site * (FIELDS + 1) + field) as u32)))
+    sites.flat_map(move |site| fields.clone().map(move |field| CellId((2 + site * (FIELDS + 1) + field) as u32)))
 }
 
 /// Moves each end of a range that has grown on to the next of a few stops, so that it can grow only a few more times.

@@ -5,6 +5,7 @@
 //! has read do. This pass only writes the facts down; `simplify` acts on them.
 
 mod cells;
+mod heap;
 mod walk;
 
 use cells::Cells;
@@ -40,8 +41,12 @@ pub fn run(program: &mut Program) {
     while !inference.cells.stale.is_empty() {
         std::mem::take(&mut inference.cells.stale).into_iter().for_each(|id| inference.bring_up_to_date(id));
     }
+    let resized = inference.cells.read(cells::RESIZED, MAIN).sites;
     let found: Vec<Option<Table<Var, Fact>>> =
         inference.walks.into_values().map(|walk| walk.map(|walk| walk.into_facts())).collect();
+    if !program.is_entry {
+        program.resized &= resized;
+    }
     for (function, facts) in program.functions.values_mut().zip(found) {
         function.facts = facts.unwrap_or_else(|| Table::filled(function.facts.len(), Fact::NOTHING));
     }

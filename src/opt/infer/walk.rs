@@ -7,10 +7,7 @@ use crate::ir::{
     BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
     Var,
 };
-use crate::opt::analysis::evaluate::evaluate;
 use crate::opt::analysis::path::Path;
-use crate::runtime::abi::library::{Effect, Returns};
-use crate::runtime::abi::tags::Tags;
 
 /// A function may be walked this often, and more often if its walks together stay below this many variables. After that
 /// it assumes nothing of other functions, which keeps the pass linear.
@@ -18,9 +15,9 @@ const FREE_WALKS: usize = 10;
 const FREE_WORK: usize = 10_000;
 
 pub struct Walk<'program> {
-    id: FunctionId,
+    pub(super) id: FunctionId,
     function: &'program Function,
-    path: Path<'program>,
+    pub(super) path: Path<'program>,
     is_reached: Table<BlockId, bool>,
     notes: Table<Var, Notes>,
     walk_count: usize,
@@ -100,72 +97,28 @@ impl<'program> Walk<'program> {
         if !self.path.survive(inst) {
             return false;
         }
-        if matches!(inst.op, Op::Require(..) | Op::RequireStorable) {
-            return true;
-        }
         let fact = match inst.op {
-            Op::Load => {
-                let operands = self.path.facts_of(&inst.operands);
-                self.load(operands[0], operands[1].range, whole)
-            }
+            Op::Require(..) | Op::RequireWhen(..) => return true,
             Op::Global(global) => self.read(whole.cells.global(global), whole),
             Op::Call(callee) => {
                 let arguments = self.path.facts_of(&inst.operands);
                 self.call(callee, &arguments, whole)
             }
-            Op::NewArray | Op::Unpack(_) | Op::Slice | Op::Library(_) | Op::Store | Op::SetGlobal(_) => {
-                self.heap(inst, whole)
-            }
-            _ => self.path.evaluate(inst),
+            _ => self.heap(inst, whole),
         };
-        inst.result.is_none_or(|result| {
-            self.path.facts[result] = fact;
-            !fact.is_nothing()
-        })
+        let fact = fact.only(whole.program.kinds);
+        inst.result.into_iter().for_each(|result| self.path.facts[result] = fact);
+        !fact.is_nothing()
     }
 
-    /// Notes what an instruction puts into the heap or a global, and gives its result, with its site if it is an array.
-    fn heap(&mut self, inst: &Inst, whole: &mut Inference<'program>) -> Fact {
-        let operands = &self.path.facts_of(&inst.operands)[..];
-        let mut fact = evaluate(inst.op, operands);
-        if let Some(array) = inst.result.filter(|_| fact.tags.overlaps(Tags::ARRAY)) {
-            let site = self.notes[array].site.get_or_insert_with(|| {
-                whole.site_count += 1;
-                (whole.site_count % Sites::BITS) as u8
-            });
-            fact.sites = 1 << *site;
-        }
-        let mut elements_of = |sources: &[Fact]| {
-            let arrays = sources.iter().map(|source| source.only(Tags::ARRAY));
-            arrays.fold(Fact::NOTHING, |all, array| all.join(self.load(array, Range::LENGTHS, whole)))
-        };
-        let (sites, element) = match inst.op {
-            Op::Unpack(tags) => {
-                (fact.sites, Fact::new(tags, Range::new(operands[2].range.low, operands[3].range.low), fact.sites))
-            }
-            Op::Slice => (fact.sites, elements_of(operands)),
-            Op::Library(builtin) => match (builtin.signature().returns, builtin.signature().effect) {
-                (Returns::Elements, _) => (fact.sites, elements_of(operands)),
-                (Returns::ArrayOf(tags), _) => (fact.sites, Fact::of_tags(tags)),
-                (Returns::Filled, _) => (fact.sites, operands[1]),
-                (_, Effect::StoresValue) => (operands[0].sites, operands[operands.len() - 1]),
-                (_, Effect::StoresElements) => (operands[0].sites, elements_of(&operands[operands.len() - 1..])),
-                _ => return fact,
-            },
-            op => {
-                let cells = &mut whole.cells;
-                match op {
-                    Op::SetGlobal(global) => cells.add(cells.global(global), operands[0], None),
-                    Op::Store => cells.store(operands[0].sites, operands[1].range, operands[2]),
-                    _ => (0..)
-                        .zip(operands)
-                        .for_each(|(at, &element)| cells.store(fact.sites, Range::exactly(at), element)),
-                }
-                return fact;
-            }
-        };
-        whole.cells.store(sites, Range::LENGTHS, element);
-        fact
+    /// The site of what an instruction makes, and a second for any arrays that it makes inside that.
+    pub(super) fn sites(&mut self, result: Var, whole: &mut Inference<'program>) -> [Sites; 2] {
+        let site = *self.notes[result].site.get_or_insert_with(|| {
+            whole.site_count += 1;
+            (whole.site_count % Sites::BITS) as u8
+        });
+        let own: Sites = 1 << site;
+        [own, own.rotate_left(Sites::BITS / 2)]
     }
 
     fn call(&mut self, callee: FunctionId, arguments: &[Fact], whole: &mut Inference<'program>) -> Fact {
@@ -234,19 +187,11 @@ impl<'program> Walk<'program> {
         }
     }
 
-    fn has_given_up(&self) -> bool {
+    pub(super) fn has_given_up(&self) -> bool {
         self.walk_count > FREE_WALKS && self.walk_count * self.function.facts.len() > FREE_WORK
     }
 
-    fn read(&self, cell: CellId, whole: &mut Inference<'program>) -> Fact {
-        if self.has_given_up() { Fact::ANY } else { whole.cells.read(cell, self.id) }
-    }
-
-    fn load(&self, container: Fact, indices: Range, whole: &mut Inference<'program>) -> Fact {
-        if self.has_given_up() {
-            evaluate(Op::Load, &[container; 2])
-        } else {
-            whole.cells.load(container, indices, self.id)
-        }
+    pub(super) fn read(&self, cell: CellId, whole: &mut Inference<'program>) -> Fact {
+        if self.has_given_up() { Fact::of_tags(whole.program.kinds) } else { whole.cells.read(cell, self.id) }
     }
 }

@@ -1,7 +1,7 @@
 //! What is known of how numbers compare with each other, as bounds of the form `a <= b + slack`.
 
 use crate::ids::Table;
-use crate::ir::{Arithmetic, BlockId, Dividend, Inst, Op, Operand, Test, Var};
+use crate::ir::{Arithmetic, BlockId, Combination, Dividend, Inst, Op, Operand, Test, Var};
 use crate::opt::analysis::path::Path;
 use crate::runtime::abi::tags::Tags;
 
@@ -69,6 +69,15 @@ impl Relations {
                 }
                 if let Some(gap) = [1, 0].into_iter().find(|&gap| self.proves(path, b, a, -gap)) {
                     path.assume(Test::GreaterOrEqual, result, Operand::of_number(gap));
+                }
+            }
+            Op::Combine(Combination::Min) => [a, b].into_iter().for_each(|above| self.add(path, result, above, 0)),
+            Op::Combine(Combination::Max) => [a, b].into_iter().for_each(|below| self.add(path, below, result, 0)),
+            Op::Combine(Combination::And) => {
+                for mask in [a, b] {
+                    if path.fact(mask).range.low >= 0 {
+                        self.add(path, result, mask, 0);
+                    }
                 }
             }
             Op::Divide(Dividend::Natural { .. }) => self.add(path, result, a, 0),

@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::Simplifier;
 use crate::ir::{Arithmetic, Dividend, Fact, Inst, Op, Operand, Overflow, Test};
-use crate::opt::analysis::evaluate::arithmetic;
+use crate::opt::analysis::evaluate::{arithmetic, shifted_left};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::library::{Builtin, Returns};
 use crate::runtime::abi::tags::Tags;
@@ -17,9 +17,18 @@ impl Simplifier<'_> {
     /// False if the instruction is not needed.
     pub(super) fn apply_rules(&mut self, inst: &mut Inst) -> bool {
         let same_as: Option<Operand> = match (inst.op, &inst.operands[..]) {
-            (Op::RequireStorable, &[container, value]) => {
-                return self.tags(container).overlaps(Tags::STRING) && !self.tags(value).within(Tags::CHAR);
+            (Op::RequireWhen(given, wanted, _), &[a, b]) => {
+                return self.tags(a).overlaps(given) && !self.tags(b).within(wanted);
             }
+            (Op::ShiftLeft, &[a, count]) => {
+                let fits = shifted_left(self.path.fact(a).range, self.path.fact(count).range).1;
+                if let Some(count @ 0..62) = count.number().filter(|_| fits) {
+                    inst.op = Op::Arithmetic(Arithmetic::Multiply, Overflow::Ignored);
+                    inst.operands[1] = Operand::of_number(1 << count);
+                }
+                None
+            }
+            (Op::Abs, &[a]) => (self.path.fact(a).range.low >= 0).then_some(a),
             (Op::Plus { .. }, _) => self.plus(inst),
             (Op::Arithmetic(operation, _), _) => self.arithmetic(operation, inst),
             (Op::Divide(_) | Op::Remainder(_), _) => self.division(inst),
@@ -64,7 +73,7 @@ impl Simplifier<'_> {
             self.keep(Inst::new(Op::Require(Test::Is(kind), Fault::Plus), &operands, None, inst.origin));
         }
         if kind == Tags::TEXT {
-            inst.op = Op::Concat { in_place: false };
+            inst.op = Op::JOIN;
             return None;
         }
         inst.op = Op::Arithmetic(Arithmetic::Add, Overflow::Fails);

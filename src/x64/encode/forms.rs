@@ -21,6 +21,7 @@ macro_rules! with_address {
             (Some(Reg(base)), None, _) => with_offset!($out, mem; [$($before)*] [Rq(base)] [$($after)*]),
             (Some(Reg(base)), Some(Reg(index)), 1) => with_offset!($out, mem; [$($before)*] [Rq(base) + Rq(index) * 1] [$($after)*]),
             (Some(Reg(base)), Some(Reg(index)), 4) => with_offset!($out, mem; [$($before)*] [Rq(base) + Rq(index) * 4] [$($after)*]),
+            (Some(Reg(base)), Some(Reg(index)), 8) => with_offset!($out, mem; [$($before)*] [Rq(base) + Rq(index) * 8] [$($after)*]),
             _ => unreachable!("only `lea` takes {mem:?}"),
         }
     }};
@@ -89,6 +90,7 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
         Instr::Alu(Alu::Sub, a, b) => arithmetic!(out, sub, a, b),
         Instr::Alu(Alu::And, a, b) => arithmetic!(out, and, a, b),
         Instr::Alu(Alu::Or, a, b) => arithmetic!(out, or, a, b),
+        Instr::Alu(Alu::Xor, a, b) => arithmetic!(out, xor, a, b),
         Instr::Alu(Alu::Cmp, a, b) => arithmetic!(out, cmp, a, b),
         Instr::Lea(Reg(a), mem) => match (mem.base, mem.index, mem.scale) {
             (None, Some(Reg(index)), 4) => x64!(out; lea Rq(a), [Rq(index) * 4 + mem.offset]),
@@ -96,14 +98,16 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
             (Some(Reg(base)), Some(Reg(index)), 2) => {
                 with_offset!(out, mem; [lea Rq(a),] [Rq(base) + Rq(index) * 2] [])
             }
-            (Some(Reg(base)), Some(Reg(index)), 8) => {
-                with_offset!(out, mem; [lea Rq(a),] [Rq(base) + Rq(index) * 8] [])
-            }
             _ => with_address!(out, mem; [lea Rq(a),] []),
         },
         Instr::TestByte(Reg(a), mask) => x64!(out; test Rb(a), BYTE mask as i8),
         Instr::Shift(Shift::Right, Reg(a), count) => x64!(out; shr Rq(a), BYTE count as i8),
         Instr::Shift(Shift::SignedRight, Reg(a), count) => x64!(out; sar Rq(a), BYTE count as i8),
+        Instr::Shift(Shift::Left, Reg(a), count) => x64!(out; shl Rq(a), BYTE count as i8),
+        Instr::ShiftByCount(Reg(a)) => x64!(out; sar Rq(a), cl),
+        Instr::TestBit(Reg(a), Reg(b)) => x64!(out; bt Rq(a), Rq(b)),
+        Instr::SetBit(Reg(a), Reg(b)) => x64!(out; bts Rq(a), Rq(b)),
+        Instr::TakeBit(Reg(a), bit) => x64!(out; btr Rq(a), BYTE bit as i8),
         Instr::Neg(Reg(a)) => x64!(out; neg Rq(a)),
         Instr::FlipSign(Reg(a)) => x64!(out; btc Rq(a), BYTE 63),
         Instr::Cmov(condition, Reg(a), Reg(b)) => by_condition!(out, condition;

@@ -50,7 +50,7 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
     let without_base =
         each(indices(), each([4, 8], CONSTANTS)).map(|(index, (scale, offset))| Mem::scaled(index, scale, offset));
     let sums = with_addresses(&[1, 2, 4, 8]).chain(registers().cycle().zip(without_base));
-    let accesses = || with_addresses(&[1, 4]);
+    let accesses = || with_addresses(&[1, 4, 8]);
     let addresses = || accesses().map(|(_, mem)| mem);
     forms! {
         Mov(..) => argument_pairs().map(|(a, b)| Instr::mov(a, b)),
@@ -59,12 +59,18 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
         Alu(self::Alu::Sub, ..) => alu(self::Alu::Sub),
         Alu(self::Alu::And, ..) => alu(self::Alu::And),
         Alu(self::Alu::Or, ..) => alu(self::Alu::Or),
+        Alu(self::Alu::Xor, ..) => alu(self::Alu::Xor),
         Alu(self::Alu::Cmp, ..) => alu(self::Alu::Cmp),
         Lea(..) => sums.map(|(a, mem)| Lea(a, mem)),
         LeaLabel(..) => each(registers(), [0, 3]).map(|(a, offset)| LeaLabel(a, LITERAL, offset)),
         TestByte(..) => each(registers(), BYTES).map(|(a, mask)| TestByte(a, mask)),
         Shift(self::Shift::Right, ..) => shift(self::Shift::Right),
         Shift(self::Shift::SignedRight, ..) => shift(self::Shift::SignedRight),
+        Shift(self::Shift::Left, ..) => shift(self::Shift::Left),
+        ShiftByCount(_) => registers().map(ShiftByCount),
+        TestBit(..) => register_pairs().map(|(a, b)| TestBit(a, b)),
+        SetBit(..) => register_pairs().map(|(a, b)| SetBit(a, b)),
+        TakeBit(..) => each(registers(), [0, 62]).map(|(a, bit)| TakeBit(a, bit)),
         Neg(_) => registers().map(Neg),
         FlipSign(_) => registers().map(FlipSign),
         Cmov(..) => each(Condition::ALL, register_pairs()).map(|(condition, (a, b))| Cmov(condition, a, b)),

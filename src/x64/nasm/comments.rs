@@ -70,8 +70,9 @@ fn operation(op: Alu, left: &str, right: &str) -> String {
     match op {
         Alu::Add => format!("{left} + {right}"),
         Alu::Sub => format!("{left} - {right}"),
-        Alu::And => format!("{left} && {right}"),
-        Alu::Or => format!("{left} || {right}"),
+        Alu::And => format!("{left} & {right}"),
+        Alu::Or => format!("{left} | {right}"),
+        Alu::Xor => format!("{left} ^ {right}"),
         Alu::Cmp => format!("compare {left} with {right}"),
     }
 }

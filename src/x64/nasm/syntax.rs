@@ -36,6 +36,7 @@ impl Display for Nasm<'_> {
                     Alu::Sub => "sub",
                     Alu::And => "and",
                     Alu::Or => "or",
+                    Alu::Xor => "xor",
                     Alu::Cmp => "cmp",
                 };
                 write!(out, "{name} {}{}, {}", width(a, b), arg(a), arg(b))
@@ -47,6 +48,11 @@ impl Display for Nasm<'_> {
             Instr::TestByte(a, mask) => write!(out, "test {}, {mask}", byte(a)),
             Instr::Shift(Shift::Right, a, count) => write!(out, "shr {}, {count}", qword(a)),
             Instr::Shift(Shift::SignedRight, a, count) => write!(out, "sar {}, {count}", qword(a)),
+            Instr::Shift(Shift::Left, a, count) => write!(out, "shl {}, {count}", qword(a)),
+            Instr::ShiftByCount(a) => write!(out, "sar {}, cl", qword(a)),
+            Instr::TestBit(a, b) => write!(out, "bt {}, {}", qword(a), qword(b)),
+            Instr::SetBit(a, b) => write!(out, "bts {}, {}", qword(a), qword(b)),
+            Instr::TakeBit(a, bit) => write!(out, "btr {}, {bit}", qword(a)),
             Instr::Neg(a) => write!(out, "neg {}", qword(a)),
             Instr::FlipSign(a) => write!(out, "btc {}, 63", qword(a)),
             Instr::Cmov(condition, a, b) => write!(out, "cmov{} {}, {}", condition.suffix(), qword(a), qword(b)),

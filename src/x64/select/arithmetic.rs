@@ -58,6 +58,12 @@ impl Builder<'_, '_> {
                 this.emit(Instr::mov(service_operand(0), left));
             });
         };
+        if let Some(factor) = b.number().filter(|&factor| factor > 8 && factor.count_ones() == 1)
+            && overflow == Overflow::Ignored
+        {
+            self.move_to(OUTPUT, a);
+            return self.emit(Instr::Shift(Shift::Left, OUTPUT, factor.ilog2() as u8));
+        }
         let Some(factor) = b.number().and_then(|factor| i32::try_from(factor).ok()) else {
             self.move_to(OUTPUT, a);
             self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, 1), &"untag one factor");

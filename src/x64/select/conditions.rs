@@ -4,8 +4,8 @@ use super::builder::{Builder, note_of};
 use crate::ir::{Op, Operand, Test, Var};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::tags::Tags;
-use crate::runtime::abi::value::{ARRAY_TAG, BOOLEAN_TAG, CHAR_TAG, SEQUENCE_MASK, STRING_TAG, TAG_MASK};
-use crate::x64::instr::{Arg, Condition, Instr, Mem};
+use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER};
+use crate::x64::instr::{Arg, Condition, Instr};
 use crate::x64::reg::SCRATCH;
 use crate::x64::step::{Kind, Need, OUTPUT};
 
@@ -25,22 +25,25 @@ impl Builder<'_, '_> {
         let (Test::Within, &[index, length, _, container]) = (test, operands) else { return None };
         let index = i32::try_from(index.number()?).ok()?;
         self.definitions[length.var()?].filter(|inst| inst.op == Op::Length && inst.operands[0] == container)?;
+        // A storage has a mark beside its length.
+        (self.function.fact(container).sites & self.shared.program.resized == 0).then_some(())?;
         let length = self.length_word(container);
         self.remark(Instr::cmp(length, index), &"the length");
         Some(Condition::Above)
     }
 
-    pub fn require_storable(&mut self, container: Operand, value: Operand) {
-        if !self.tags(container).overlaps(Tags::STRING) || self.tags(value).within(Tags::CHAR) {
+    pub fn require_when(&mut self, given: Tags, wanted: Tags, fault: Fault, operands: &[Operand]) {
+        let (first, second) = (operands[0], operands[1]);
+        if !self.tags(first).overlaps(given) || self.tags(second).within(wanted) {
             return;
         }
-        let done = self.label("storable");
-        if self.tags(container).overlaps(Tags::ARRAY) {
-            let is_array = self.has_tags(container, Tags::ARRAY);
-            self.emit(Instr::JumpIf(is_array, done));
+        let done = self.label("suits");
+        if !self.tags(first).within(given) {
+            let applies = self.has_tags(first, given);
+            self.emit(Instr::JumpIf(applies.negated(), done));
         }
-        let is_char = self.has_tags(value, Tags::CHAR);
-        self.fail_if(is_char.negated(), Fault::NotChar, &[value]);
+        let suits = self.has_tags(second, wanted);
+        self.fail_if(suits.negated(), fault, &[second]);
         self.emit(Instr::Label(done));
         self.end_step(Kind::Effect, None);
     }
@@ -78,6 +81,12 @@ impl Builder<'_, '_> {
                 self.remark(Instr::cmp(value, -1), &"this overflows only for false");
                 return Condition::Overflow;
             }
+            // Such a bound is too wide for an instruction, but the distance from it to an overflow is not.
+            Test::Greater | Test::Less if let Some(distance) = distance_to_overflow(test, b) => {
+                let number = self.reg(a);
+                self.remark(Instr::cmp(number, distance), &"this overflows only if the next step would");
+                return Condition::Overflow;
+            }
             Test::Equal if self.compare_codes(a, b) => return Condition::Equal,
             Test::Equal => Condition::Equal,
             Test::Less => Condition::Less,
@@ -107,45 +116,10 @@ impl Builder<'_, '_> {
         self.emit_noted(Instr::cmp(code, other), note_of(b));
         true
     }
+}
 
-    pub fn has_tags(&mut self, operand: Operand, wanted: Tags) -> Condition {
-        let remark: &'static &'static str = match wanted {
-            Tags::NUMBER => &"a number?",
-            Tags::ARRAY => &"an array?",
-            Tags::STRING => &"a string?",
-            Tags::CHAR => &"a char?",
-            Tags::BOOLEAN => &"a boolean?",
-            Tags::SEQUENCE => &"a string or an array?",
-            _ => &"a string or a char?",
-        };
-        let (possible, value) = (self.tags(operand), self.reg(operand));
-        let (tag, mask) = match wanted {
-            Tags::NUMBER => (0, 1),
-            Tags::ARRAY => (ARRAY_TAG, TAG_MASK),
-            Tags::STRING => (STRING_TAG, TAG_MASK),
-            Tags::CHAR => (CHAR_TAG, TAG_MASK),
-            Tags::BOOLEAN => (BOOLEAN_TAG, TAG_MASK),
-            // Each of these is a tag and the next odd one.
-            Tags::SEQUENCE => (ARRAY_TAG, SEQUENCE_MASK),
-            Tags::TEXT => (STRING_TAG, SEQUENCE_MASK),
-            _ => unreachable!("the language has no test for {wanted:?}"),
-        };
-        // Among the tags that are possible, one bit may tell.
-        let bits = [
-            (0b001, Tags::ANY - Tags::NUMBER, Tags::NUMBER),
-            (0b010, Tags::STRING | Tags::BOOLEAN, Tags::ARRAY | Tags::CHAR),
-            (0b100, Tags::CHAR | Tags::BOOLEAN, Tags::SEQUENCE),
-        ];
-        for (bit, set, clear) in bits {
-            for (condition, yes, no) in [(Condition::Equal, clear, set), (Condition::NotEqual, set, clear)] {
-                if (possible & wanted).within(yes) && (possible - wanted).within(no) {
-                    self.remark(Instr::TestByte(value, bit), remark);
-                    return condition;
-                }
-            }
-        }
-        self.emit(Instr::Lea(SCRATCH, Mem::at(value, -(tag as i32))));
-        self.remark(Instr::TestByte(SCRATCH, mask as u8), remark);
-        Condition::Equal
-    }
+/// What to subtract from a tagged number so that it overflows just if it is beyond `bound`, if that is a small constant.
+fn distance_to_overflow(test: Test, bound: Operand) -> Option<i32> {
+    let extreme = if test == Test::Greater { MAX_NUMBER } else { MIN_NUMBER };
+    i32::try_from((bound.number()? - extreme).checked_mul(2)?).ok()
 }

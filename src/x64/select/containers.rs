@@ -12,7 +12,7 @@ use crate::x64::reg::{HEAP, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};
 
 /// From a tagged pointer to the first element or char.
-const ELEMENTS: i32 = WORD as i32 - ARRAY_TAG as i32;
+pub const ELEMENTS: i32 = WORD as i32 - ARRAY_TAG as i32;
 pub const CHARS: i32 = WORD as i32 - STRING_TAG as i32;
 /// An index below this fits in an address as a constant.
 const SMALL_INDEX: i64 = 1 << 24;

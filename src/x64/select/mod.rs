@@ -1,17 +1,21 @@
 //! Instruction selection: [`compile_with_env`], the code generator.
 
 mod arithmetic;
+mod bits;
 mod builder;
 mod chars;
 mod conditions;
 mod containers;
 mod division;
 mod equality;
+mod growth;
+mod loans;
 mod strings;
+mod tags;
 
 use builder::Builder;
 
-use super::assembly::{Labels, Note};
+use super::assembly::Labels;
 use super::instr::{Alu, Instr, Label, Mem};
 use super::reg::SCRATCH;
 use super::step::{Kind, OUTPUT, Selected, SelectedBlock};
@@ -85,12 +89,15 @@ impl Builder<'_, '_> {
         let (operands, result) = (&inst.operands[..], inst.result);
         match inst.op {
             Op::Require(test, fault) => self.require(test, fault, operands),
-            Op::RequireStorable => self.require_storable(operands[0], operands[1]),
+            Op::RequireWhen(given, wanted, fault) => self.require_when(given, wanted, fault, operands),
             Op::Plus { in_place } => self.plus(operands, in_place, result),
             Op::Length => self.length(operands[0], result),
             Op::Arithmetic(operation, overflow) => self.arithmetic(operation, overflow, operands, result),
             Op::Divide(dividend) => self.divide(dividend, operands[0], operands[1], result),
             Op::Remainder(dividend) => self.remainder(dividend, operands[0], operands[1], result),
+            Op::Combine(combination) => self.combine(combination, operands, result),
+            Op::ShiftLeft => self.shift_left(operands, result),
+            Op::Abs => self.abs(operands[0], result),
             Op::Test(test) => self.select(test, &[operands[0], operands[1], Operand::TRUE, Operand::FALSE], result),
             Op::Select(test) => self.select(test, operands, result),
             // The booleans differ only in their top bit.
@@ -105,12 +112,21 @@ impl Builder<'_, '_> {
             Op::Code => self.ord(operands[0], Tags::CHAR, result),
             Op::Chr => self.chr(operands[0], result),
             Op::NewArray => self.new_array(operands, result),
-            Op::Concat { in_place } => self.concat(operands, in_place, result),
+            Op::NewTable => self.service_step(Service::NewTable, operands, result),
+            Op::Concat { in_place, format } => self.concat(operands, in_place, format, result),
+            Op::Size => self.size(operands[0], result),
+            Op::Get => self.get(operands, result),
+            Op::Put => self.service_step(Service::Put, operands, None),
+            Op::Walk(step) => self.service_step(Service::Walk(step), operands, result),
+            Op::Flat => self.flat(operands[0], result),
             Op::Unpack(_) => self.service_step(Service::Unpack, &operands[..1], result),
             Op::Slice => self.slice(operands, result),
             Op::Load => self.load(operands[0], operands[1], result),
             Op::Store => self.store(operands[0], operands[1], operands[2]),
             Op::Share => self.share(operands[0]),
+            Op::Lend => self.on_long_string(Service::Lend, operands),
+            Op::Reclaim => self.on_long_string(Service::Reclaim, operands),
+            Op::ShareUnlessAt => self.on_long_string(Service::ShareUnlessAt, operands),
             Op::Global(global) => {
                 self.emit(Instr::mov(OUTPUT, Mem::in_context(program_word_offset(global.0 as usize))));
                 self.end_step(Kind::Pure, result);
@@ -128,6 +144,7 @@ impl Builder<'_, '_> {
             Op::Library(builtin @ (Builtin::Equal | Builtin::StartsWith)) => {
                 self.compare_strings(builtin, operands, result)
             }
+            Op::Library(Builtin::Push) => self.push(operands),
             Op::Library(Builtin::Upper) if self.tags(operands[0]) == Tags::CHAR => {
                 self.switch_case(operands[0], b'a', b'A', result)
             }
@@ -147,7 +164,7 @@ impl Builder<'_, '_> {
             self.end_step(Kind::Effect, result);
             self.narrow(result.map_or(Operand::ZERO, Operand::from), Tags::NUMBER);
         } else if both.within(Tags::TEXT) {
-            self.concat(operands, in_place, result);
+            self.concat(operands, in_place, false, result);
             self.narrow(result.map_or(Operand::ZERO, Operand::from), Tags::STRING);
         } else if operands.iter().all(|&operand| self.tags(operand).overlaps(Tags::NUMBER)) {
             let (other, done) = (self.label("not_numbers"), self.label("added"));
@@ -177,16 +194,6 @@ impl Builder<'_, '_> {
         self.end_step(Kind::Pure, result);
     }
 
-    fn bitwise(&mut self, op: Alu, operands: &[Operand], result: Option<Var>) {
-        self.move_to(OUTPUT, operands[0]);
-        let other = self.late_arg(operands[1]);
-        self.emit_noted(
-            Instr::Alu(op, OUTPUT.into(), other),
-            operands[1].constant().map_or(Note::None, Note::Constant),
-        );
-        self.end_step(Kind::Pure, result);
-    }
-
     /// Adds to the environment what follows from a test that has held.
     fn learn(&mut self, test: Test, operands: &[Operand]) {
         let (a, b) = (operands[0], operands[1]);
@@ -210,7 +217,7 @@ impl Builder<'_, '_> {
     }
 
     fn tags(&self, operand: Operand) -> Tags {
-        let everywhere = self.function.tags(operand) - Tags::TABLE;
+        let everywhere = self.function.tags(operand) & self.shared.program.kinds;
         match operand.var() {
             Some(var) if !matches!(everywhere, Tags::NUMBER | Tags::STRING | Tags::ARRAY) => {
                 self.env.get(&var).copied().unwrap_or(everywhere)

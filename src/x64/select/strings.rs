@@ -16,7 +16,7 @@ use crate::x64::step::{Kind, Need, OUTPUT};
 
 /// From a tagged pointer to a string's length, and to a long string's room.
 pub const LENGTH: i32 = -(STRING_TAG as i32);
-const ROOM: i32 = LENGTH - WORD as i32;
+pub const ROOM: i32 = LENGTH - WORD as i32;
 /// A literal up to this length is written by the instructions themselves.
 const INLINE_LITERAL: usize = 24;
 
@@ -30,9 +30,12 @@ enum Part<'program> {
 }
 
 impl<'program> Builder<'_, 'program> {
-    pub fn concat(&mut self, texts: &[Operand], in_place: bool, result: Option<Var>) {
-        let (Some(string), false) = (result, texts.iter().any(|&text| self.tags(text) & Tags::TEXT == Tags::TEXT))
-        else {
+    pub fn concat(&mut self, texts: &[Operand], in_place: bool, format: bool, result: Option<Var>) {
+        let is_plain = |&text: &Operand| {
+            let tags = if format { self.tags(text) } else { self.tags(text) & Tags::TEXT };
+            tags.within(Tags::STRING) || tags.within(Tags::CHAR)
+        };
+        let Some(string) = result.filter(|_| texts.iter().all(is_plain)) else {
             let operands: Operands =
                 [Operand::of_number(texts.len() as i64)].into_iter().chain(texts.iter().copied()).collect();
             return self.service_step(
@@ -154,8 +157,8 @@ impl<'program> Builder<'_, 'program> {
             (self.input(old_length, Need::Anywhere, false), self.input(length, Need::Register, false));
         self.remark(Instr::cmp(old_length, LONG_STRING as i32), &"only a long string has a word for its room");
         self.emit(Instr::JumpIf(Condition::Below, short));
-        self.remark(Instr::cmp(length, Mem::at(old, ROOM)), &"its room, or 0 if it is shared");
-        self.emit(Instr::JumpIf(Condition::Above, slow));
+        self.remark(Instr::cmp(length, Mem::at(old, ROOM)), &"its room, or 0 or less if it is shared");
+        self.emit(Instr::JumpIf(Condition::Greater, slow));
         self.emit(Instr::Label(fits));
         self.remark(Instr::mov(Mem::at(old, LENGTH), length), &"append in place");
         self.emit(Instr::mov(OUTPUT, old));
@@ -215,25 +218,5 @@ impl<'program> Builder<'_, 'program> {
         self.copy_chars(to, from, length);
         self.end_step(Kind::Effect, None);
         self.narrow(string.into(), Tags::STRING);
-    }
-
-    pub fn share(&mut self, value: Operand) {
-        let done = self.label("shared");
-        if self.tags(value) != Tags::STRING {
-            let is_string = self.has_tags(value, Tags::STRING);
-            self.emit(Instr::JumpIf(is_string.negated(), done));
-        }
-        let string = self.reg(value);
-        self.remark(Instr::mov(Mem::in_context(GROWING), 0), &"no short string may grow in place now");
-        self.emit(Instr::cmp(Mem::at(string, LENGTH), LONG_STRING as i32));
-        let long = self.label("share");
-        self.emit(Instr::JumpIf(Condition::AboveOrEqual, long));
-        self.emit(Instr::Label(done));
-        self.rare_path(long, Some(done), |this| {
-            this.remark(Instr::cmp(Mem::at(string, ROOM), 0), &"a literal cannot be written");
-            this.emit(Instr::JumpIf(Condition::Equal, done));
-            this.remark(Instr::mov(Mem::at(string, ROOM), 0), &"it may no longer grow in place");
-        });
-        self.end_step(Kind::Effect, None);
     }
 }
