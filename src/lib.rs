@@ -20,10 +20,13 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod explore;
+mod format;
 mod ids;
 mod interp;
 mod ir;
 mod link;
+mod lsp;
+mod notes;
 mod opt;
 #[path = "../runtime/mod.rs"]
 mod runtime;

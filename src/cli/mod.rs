@@ -7,10 +7,12 @@ mod compile;
 mod completions;
 mod explore;
 mod failure;
+mod fmt;
 mod help;
 mod input;
 mod interp;
 mod interruption;
+mod lsp;
 mod make_rules;
 mod output;
 mod pool;
@@ -57,6 +59,12 @@ enum Command {
     /// Report errors and warnings, and run nothing
     #[command(after_help = help::CHECK)]
     Check(check::Check),
+    /// Lay out source files in the one style
+    #[command(after_help = fmt::HELP)]
+    Fmt(fmt::Fmt),
+    /// Serve an editor by the Language Server Protocol
+    #[command(after_help = lsp::HELP)]
+    Lsp(lsp::Lsp),
     /// Run a program by the reference interpreter
     #[command(after_help = help::INTERP)]
     Interp(interp::Interp),
@@ -106,6 +114,8 @@ pub fn execute(words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + C
         Command::Asm(command) => command.execute(),
         Command::Explore(command) => command.execute(),
         Command::Check(command) => command.execute(),
+        Command::Fmt(command) => command.execute(),
+        Command::Lsp(command) => command.execute(),
         Command::Interp(command) => command.execute(),
         Command::Repl(command) => command.execute(),
         Command::Test(command) => command.execute(),

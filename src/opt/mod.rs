@@ -28,6 +28,7 @@ mod tail_calls;
 mod testing;
 mod text;
 mod thread;
+mod verify;
 
 use crate::ir::{self, Program};
 
@@ -94,6 +95,7 @@ pub fn optimise(program: &mut Program, level: Level, observe: Observer<'_>) {
         pass(program);
         if cfg!(debug_assertions) {
             ir::verify(program, name);
+            verify::facts(program, name);
         }
         observe(name, program);
     }

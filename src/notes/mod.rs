@@ -1,0 +1,1 @@
+//! What the compiler did with each line, and why.
