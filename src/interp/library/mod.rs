@@ -108,7 +108,10 @@ pub fn call(builtin: Builtin, values: &[Value], heap: &mut Heap, host: &mut Host
             let replaced = strings::join(heap, strings::split(given)?, new)?;
             heap.string(replaced)
         }
-        Builtin::Split => array_of(copies(heap, strings::split(given)?)?, heap),
+        Builtin::Split => {
+            let parts = copies(heap, strings::split(given)?)?;
+            array_of(parts, heap)
+        }
         Builtin::Words => array_of(copies(heap, text::words(given.text(0)?))?, heap),
         Builtin::Lines => array_of(copies(heap, text::lines(given.text(0)?))?, heap),
         Builtin::Characters => array_of(copies(heap, text::characters(given.text(0)?))?, heap),
