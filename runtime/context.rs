@@ -42,12 +42,15 @@ pub struct Context {
     /// Sharing a string ends that, and so does a collection.
     pub growing: Value,
     pub growing_room: usize,
+    /// Not 0 if the code may use AVX2.
+    pub has_avx2: usize,
 }
 
 pub const HEAP_LIMIT: i32 = offset_of!(Context, heap_limit) as i32;
 pub const NURSERY_START: i32 = offset_of!(Context, nursery_start) as i32;
 pub const GROWING: i32 = offset_of!(Context, growing) as i32;
 pub const GROWING_ROOM: i32 = offset_of!(Context, growing_room) as i32;
+pub const HAS_AVX2: i32 = offset_of!(Context, has_avx2) as i32;
 
 pub const fn operand_offset(index: usize) -> i32 {
     (offset_of!(Context, operands) + index * WORD) as i32

@@ -20,6 +20,8 @@ pub struct Limits {
     /// Collect at every allocation, and verify the heap.
     pub stress: bool,
     pub statistics: bool,
+    /// Whether the processor has AVX2, and it has not been turned off.
+    pub avx2: bool,
 }
 
 impl Limits {
@@ -30,8 +32,9 @@ impl Limits {
         Ok(Limits {
             heap: size_setting("SUNBEAM_HEAP")?.unwrap_or(DEFAULT_HEAP.min(memory / 2)),
             stack: size_setting("SUNBEAM_STACK")?.unwrap_or(default_stack),
-            stress: switch("SUNBEAM_GC_STRESS")?,
-            statistics: switch("SUNBEAM_GC_STATS")?,
+            stress: switch("SUNBEAM_GC_STRESS", false)?,
+            statistics: switch("SUNBEAM_GC_STATS", false)?,
+            avx2: switch("SUNBEAM_AVX2", true)? && is_x86_feature_detected!("avx2"),
         })
     }
 }
@@ -42,9 +45,10 @@ fn setting(name: &str) -> Option<String> {
     (!text.is_empty()).then_some(text)
 }
 
-fn switch(name: &str) -> Outcome<bool> {
+fn switch(name: &str, default: bool) -> Outcome<bool> {
     match setting(name).as_deref() {
-        None | Some("0") => Ok(false),
+        None => Ok(default),
+        Some("0") => Ok(false),
         Some("1") => Ok(true),
         Some(other) => Err(Stop::error(format!("{name} must be 0 or 1, but it is {other:?}"))),
     }

@@ -115,6 +115,7 @@ impl Machine {
             registers: [Value::ZERO; 16],
             growing: Value::ZERO,
             growing_room: 0,
+            has_avx2: usize::from(limits.avx2),
             services: std::array::from_fn(|index| Service::at(index).entry()),
         };
         let heap = Heap::new(&limits, &mut context).ok_or_else(Stop::memory_refused)?;
