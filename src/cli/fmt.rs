@@ -10,7 +10,7 @@ use similar::{ChangeTag, TextDiff};
 use super::failure::shown;
 use super::style::{ADDED, REMOVED, STRONG};
 use super::test::discover;
-use super::{Failure, input, output, report};
+use super::{Failure, input, report, streams};
 use crate::format;
 use crate::runtime::os::replace::{Purpose, replace};
 use crate::syntax::{Source, printable};
@@ -56,11 +56,11 @@ impl Fmt {
         let source = decode(path, &old)?;
         let new = format::file(&source, &old).map_err(|error| report::errors(&source, &[*error]))?;
         if input::is_standard_stream(path) && !self.check {
-            output::print(&new)
+            streams::print(&new)
         } else if new == old {
             Ok(())
         } else if self.check {
-            output::print_styled(&diff(&source, &decode(path, &new)?.text))?;
+            streams::print_styled(&diff(&source, &decode(path, &new)?.text))?;
             Err(Failure::Reported)
         } else if path.is_file() {
             replace(path, &[&new], Purpose::Data).map_err(|error| Failure::io("write", path, &error))

@@ -78,6 +78,7 @@ impl Form {
 
 pub fn commonest_line_end(text: &str) -> &'static str {
     let pairs = text.matches("\r\n").count();
-    let counts = [("\r", text.matches('\r').count() - pairs), ("\r\n", pairs), ("\n", text.matches('\n').count() - pairs)];
+    let counts =
+        [("\r", text.matches('\r').count() - pairs), ("\r\n", pairs), ("\n", text.matches('\n').count() - pairs)];
     counts.into_iter().max_by_key(|&(_, count)| count).map_or("\n", |(line_end, _)| line_end)
 }

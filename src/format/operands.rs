@@ -100,7 +100,9 @@ impl Writer<'_> {
     fn operation(&self, id: ExpId) -> Option<(Level, [ExpId; 2])> {
         use Prim::*;
         let (prim, operands) = match &self.tree.exps[id] {
-            &Exp::Lazy(prim, operands) => return Some((if prim == Or { Level::Either } else { Level::Both }, operands)),
+            &Exp::Lazy(prim, operands) => {
+                return Some((if prim == Or { Level::Either } else { Level::Both }, operands));
+            }
             Exp::Prim(prim, operands) => (*prim, <[ExpId; 2]>::try_from(&operands[..]).ok()?),
             _ => return None,
         };

@@ -18,7 +18,8 @@ pub fn is_same_program((old, old_tree, old_pieces): (&Source, &Parsed, &Pieces),
 /// The parser numbers the nodes of equal trees alike. Names and literals are left to [`spellings`].
 fn is_same_tree(old: &Parsed, new: &Parsed) -> bool {
     let shape = |exp: &Exp<Span, Span>| {
-        let prim = if let Exp::Prim(prim, _) | Exp::Update(prim, _) | Exp::Lazy(prim, _) = exp { Some(*prim) } else { None };
+        let prim =
+            if let Exp::Prim(prim, _) | Exp::Update(prim, _) | Exp::Lazy(prim, _) = exp { Some(*prim) } else { None };
         (discriminant(exp), prim, exp.parts())
     };
     (old.root, old.prints_value) == (new.root, new.prints_value)
@@ -29,7 +30,8 @@ fn is_same_tree(old: &Parsed, new: &Parsed) -> bool {
 /// Every piece but the commas that end lists.
 fn spellings<'a>(source: &'a Source, pieces: &'a Pieces) -> impl Iterator<Item = (Token, &'a str)> {
     use Token::*;
-    let counts = |[one, next]: &&[Piece; 2]| !matches!((one.token, next.token), (Comma, CloseParen | CloseBracket | CloseBrace));
+    let counts =
+        |[one, next]: &&[Piece; 2]| !matches!((one.token, next.token), (Comma, CloseParen | CloseBracket | CloseBrace));
     pieces.list.array_windows().filter(counts).map(|[it, _]| (it.token, source.slice(it.span)))
 }
 

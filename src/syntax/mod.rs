@@ -33,8 +33,11 @@ lalrpop_util::lalrpop_mod!(
 
 pub use diagnostic::{Diagnostic, Severity, printable, quote};
 pub use highlight::{Highlight, highlight};
+pub use lexer::Lexer;
 pub use outline::outline;
 pub use parse::{File, Input, is_unfinished, parse, parse_file};
 pub use source::{Position, Positions, Source, Span};
 pub use spelling::nearest;
-pub use token::operator_between;
+pub use token::{Lexeme, Token, operator_between};
+#[allow(unused)]
+pub use {nesting::Nesting, words::keywords};

@@ -29,6 +29,12 @@ pub fn keyword(word: &str) -> Option<Token> {
     position(word).map(|index| WORDS[index].1)
 }
 
+/// Every keyword, reserved or not.
+#[allow(unused)]
+pub fn keywords() -> impl Iterator<Item = &'static str> {
+    ["let", "in", "if", "else", "def", "and", "true", "false"].into_iter().chain(WORDS.map(|(spelling, _)| spelling))
+}
+
 fn position(word: &str) -> Option<usize> {
     WORDS.iter().position(|&(spelling, _)| spelling == word)
 }

@@ -9,7 +9,7 @@
 
 mod console;
 mod diff;
-mod discover;
+pub(super) mod discover;
 mod expectation;
 mod junit;
 mod process;
