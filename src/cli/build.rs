@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::compile::{Optimisation, compile};
+use super::failure::{reason, shown};
 use super::input::is_standard_stream;
 use super::{Failure, interruption, output};
 use crate::link::{elf, nasm};
+use crate::syntax::printable;
 use crate::x64;
 
 #[derive(clap::Args)]
@@ -45,16 +47,29 @@ fn default_output(file: &Path) -> PathBuf {
 }
 
 fn explain(error: nasm::Error) -> Failure {
-    match error {
-        nasm::Error::NoNasm => Failure::with_hint(
-            "`--nasm` needs nasm 2.14 or later, and it is not installed",
+    let needs_nasm = |trouble: String| {
+        let (major, minor) = nasm::OLDEST;
+        Failure::with_hint(
+            format!("`--nasm` needs nasm {major}.{minor} or later, and {trouble}"),
             "install it, as with `apt install nasm` or `dnf install nasm`; without `--nasm`, no other tool is needed",
-        ),
+        )
+    };
+    let cut = |answer: String| answer.chars().take(80).map(printable).collect::<String>();
+    match error {
+        nasm::Error::NoNasm => needs_nasm("it is not installed".into()),
+        nasm::Error::OldNasm(file, version) => {
+            needs_nasm(format!("`{}` is too old: it is version {}", shown(&file), cut(version)))
+        }
+        nasm::Error::NotNasm(file, answer) => {
+            let answer = if answer.is_empty() { "nothing".to_owned() } else { format!("`{}`", cut(answer)) };
+            needs_nasm(format!("`{}` is not nasm: asked for its version, it says {answer}", shown(&file)))
+        }
+        nasm::Error::CannotStart(file, error) => Failure::io("run", &file, &error),
         nasm::Error::NoLinker => Failure::with_hint(
             "`--nasm` needs `cc` to link, and it is not installed",
             "install it, as with `apt install gcc`; without `--nasm`, no other tool is needed",
         ),
         nasm::Error::Tool(tool, message) => Failure::new(format!("{tool} failed: {}", message.trim_end())),
-        nasm::Error::Scratch(error) => Failure::new(format!("cannot use a temporary folder: {error}")),
+        nasm::Error::Scratch(error) => Failure::new(format!("cannot use a temporary folder: {}", reason(&error))),
     }
 }

@@ -4,10 +4,9 @@
 //! before each line, and the object's symbols then say where each has ended up.
 
 use std::fmt::Write;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs, io};
 
 use object::LittleEndian as LE;
 use object::elf::SHT_SYMTAB;
@@ -24,10 +23,17 @@ pub static RUNTIME_OBJECT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/run
 const LINK_FLAGS: &str = env!("SUNBEAM_LINK_FLAGS");
 /// A label that starts so does not end the scope of the local labels around it.
 const MARK: &str = "..@";
+/// The oldest nasm that takes the assembly text.
+pub const OLDEST: (u32, u32) = (2, 14);
 
 #[derive(Debug)]
 pub enum Error {
     NoNasm,
+    /// The version that this file says it is.
+    OldNasm(PathBuf, String),
+    /// The first line of what this file answered, when asked for its version.
+    NotNasm(PathBuf, String),
+    CannotStart(PathBuf, io::Error),
     NoLinker,
     /// The name of a tool, and what it said.
     Tool(&'static str, String),
@@ -41,18 +47,24 @@ impl From<io::Error> for Error {
 }
 
 /// # Safety
-/// No other thread uses the environment: nasm-rs is made for build scripts, and insists on one of their variables.
+/// No other thread uses the environment. nasm-rs is made for build scripts: it insists on one of their variables, and
+/// passes all the others on.
 pub unsafe fn executable(assembly: &Assembly, source: &Source) -> Result<Vec<u8>, Error> {
     let scratch = tempfile::Builder::new().prefix("sunbeam-").tempdir()?;
     let folder = std::path::absolute(scratch.path())?;
     fs::write(folder.join("program.s"), marked_text(assembly, source))?;
     fs::write(folder.join("runtime.o"), RUNTIME_OBJECT)?;
     // SAFETY: the caller's promise.
-    unsafe { std::env::set_var("CARGO_MANIFEST_DIR", &folder) };
-    let object = assemble(&folder)?;
+    unsafe {
+        env::set_var("CARGO_MANIFEST_DIR", &folder);
+        // These hold options that were meant for the user's own assembly and linking.
+        ["NASMENV", "GNUTARGET", "LDEMULATION", "LD_RUN_PATH"].into_iter().for_each(|name| env::remove_var(name));
+    }
+    let object = assemble(&find_nasm()?, &folder)?;
+    let offsets = fs::read(&object).ok().and_then(|object| read_marks(assembly, &object).ok());
+    let offsets = offsets.ok_or_else(|| Error::Tool("nasm", "it wrote no ELF object".into()))?;
     let mut file = link(&folder, &object)?;
 
-    let offsets = read_marks(assembly, &fs::read(object)?).map_err(|error| Error::Tool("nasm", error.to_string()))?;
     let appendix = Appendix::to(&file);
     let program = Placed::new(assembly, source, appendix.image_address(), &offsets);
     let (header, rest) = appendix.finish(&program);
@@ -61,25 +73,63 @@ pub unsafe fn executable(assembly: &Assembly, source: &Source) -> Result<Vec<u8>
     Ok(file)
 }
 
-fn assemble(folder: &Path) -> Result<PathBuf, Error> {
-    let mut build = nasm_rs::Build::new();
-    build.file("program.s").target("x86_64-unknown-linux-gnu").out_dir(folder).debug(false).min_version(2, 14, 0);
-    match build.compile_objects() {
-        Ok(mut objects) => Ok(objects.remove(0)),
-        Err(message) if message.starts_with("nonzero exit") => Err(Error::Tool("nasm", message)),
-        Err(_) => Err(Error::NoNasm),
+/// The first nasm on the path that will do, or else what is wrong with the first of all. nasm-rs searches too, but it
+/// tells no cause from another, and it panics at some answers.
+fn find_nasm() -> Result<PathBuf, Error> {
+    let path = env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into());
+    let mut first_error = None;
+    for file in env::split_paths(&path).map(|folder| Path::new(".").join(folder).join("nasm")) {
+        match file.is_file().then(|| vet(file)) {
+            Some(Ok(nasm)) => return Ok(nasm),
+            Some(Err(error)) => _ = first_error.get_or_insert(error),
+            None => {}
+        }
     }
+    Err(first_error.unwrap_or(Error::NoNasm))
+}
+
+fn vet(file: PathBuf) -> Result<PathBuf, Error> {
+    let answer = match Command::new(&file).arg("-v").output() {
+        Ok(answer) => answer,
+        Err(error) => return Err(Error::CannotStart(file, error)),
+    };
+    let said = String::from_utf8_lossy(if answer.stdout.is_empty() { &answer.stderr } else { &answer.stdout });
+    let line = said.lines().next().unwrap_or_default();
+    let version = line.strip_prefix("NASM version ").and_then(|rest| rest.split(' ').next()).unwrap_or_default();
+    match major_and_minor(version).filter(|_| answer.status.success()) {
+        Some(numbers) if numbers >= OLDEST => Ok(file),
+        Some(_) => Err(Error::OldNasm(file, version.to_owned())),
+        None => Err(Error::NotNasm(file, line.to_owned())),
+    }
+}
+
+/// Of a version such as `2.16.01` or `2.14rc2`.
+fn major_and_minor(version: &str) -> Option<(u32, u32)> {
+    let (major, rest) = version.split_once('.')?;
+    Some((major.parse().ok()?, rest.split(|next: char| !next.is_ascii_digit()).next()?.parse().ok()?))
+}
+
+fn assemble(nasm: &Path, folder: &Path) -> Result<PathBuf, Error> {
+    let mut build = nasm_rs::Build::new();
+    build.nasm(nasm).file("program.s").target("x86_64-unknown-linux-gnu").out_dir(folder).debug(false);
+    let mut objects = build.compile_objects().map_err(|message| Error::Tool("nasm", message))?;
+    Ok(objects.remove(0))
 }
 
 fn link(folder: &Path, object: &Path) -> Result<Vec<u8>, Error> {
     let mut cc = Command::new("cc");
     // The symbols that `-s` strips include the marks, and the name of this folder.
     cc.current_dir(folder).arg("runtime.o").arg(object).args(LINK_FLAGS.split(' ')).args(["-s", "-o", "program"]);
-    let linked = cc.output().map_err(|_| Error::NoLinker)?;
+    let linked = cc.output().map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => Error::NoLinker,
+        _ => Error::CannotStart("cc".into(), error),
+    })?;
     if !linked.status.success() {
-        return Err(Error::Tool("cc", String::from_utf8_lossy(&linked.stderr).into_owned()));
+        let said = String::from_utf8_lossy(&linked.stderr).into_owned();
+        return Err(Error::Tool("cc", if said.trim().is_empty() { linked.status.to_string() } else { said }));
     }
-    Ok(fs::read(folder.join("program"))?)
+    let file = fs::read(folder.join("program")).ok().filter(|file| parse(file).is_ok());
+    file.ok_or_else(|| Error::Tool("cc", "it wrote no ELF executable".into()))
 }
 
 /// The assembly text, with a mark before each line of a function.
