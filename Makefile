@@ -4,29 +4,31 @@
 # make bench        every benchmark, beside C and four other languages; see benches/README.md
 # make fuzz         libFuzzer on the front end, for FUZZ_SECONDS
 # make DIR/x.s      the assembly of DIR/x.snek
-# make DIR/x.run    its executable
+# make DIR/x.run    its executable; so is DIR/x
 
 CARGO_TARGET_DIR ?= target
 FUZZ_SECONDS ?= 900
 
-compiler := $(CARGO_TARGET_DIR)/release/sunbeam
-left_out := $(abspath $(CARGO_TARGET_DIR))/left-out.txt
-corpus := $(CARGO_TARGET_DIR)/fuzz/corpus
+# These paths may hold any character, so only the shell sees them, in quotes.
+compiler := $(value CARGO_TARGET_DIR)/release/sunbeam
+target = $(call sunbeam_quote,$(value CARGO_TARGET_DIR))
+left_out = $(target)/left-out.txt
+corpus = $(target)/fuzz/corpus
 javascript := .ci/javascript
 
 .PHONY: all test lint bench fuzz
 
-all: $(compiler)
-
 # Cargo leaves the file's date alone when it finds nothing to do.
-$(compiler): Cargo.toml Cargo.lock build.rs sunbeam.mk $(shell find src runtime -type f)
-	cargo build --release
-	@touch $@
+changes = $(shell find Cargo.toml Cargo.lock build.rs sunbeam.mk src runtime -newer $(target)/release/sunbeam 2>&1)
+all:
+	$(if $(changes),cargo build --release && touch $(target)/release/sunbeam)
+
+target/release/sunbeam: all ;
 
 test:
-	@mkdir -p '$(CARGO_TARGET_DIR)' && : > '$(left_out)'
-	SUNBEAM_LEFT_OUT='$(left_out)' cargo test --locked --no-fail-fast
-	@sort -u '$(left_out)'
+	@mkdir -p $(target) && : > $(left_out)
+	SUNBEAM_LEFT_OUT="$$(realpath $(left_out))" cargo test --locked --no-fail-fast
+	@sort -u $(left_out)
 
 lint:
 	cargo fmt --all --check
@@ -48,11 +50,11 @@ fuzz:
 	mkdir -p $(corpus)
 	find . -name '*.snek' -not -path './target/*' -exec cp -f --target-directory=$(corpus) {} +
 	cargo run --release --target x86_64-unknown-linux-gnu --package sunbeam-fuzz --example front_end -- $(corpus) \
-	    -dict=fuzz/tokens.dict -max_len=2048 -timeout=10 -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(dir $(corpus))
+	    -dict=fuzz/tokens.dict -max_len=2048 -timeout=10 -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(target)/fuzz/
 
 # Unless another compiler is named, as in `make SUNBEAM=sunbeam x.run`, the rules use this one and keep it up to date.
 ifndef SUNBEAM
 SUNBEAM := $(compiler)
-SUNBEAM_FILE := $(compiler)
+sunbeam-always: all
 endif
 include sunbeam.mk

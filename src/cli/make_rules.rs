@@ -1,6 +1,7 @@
-//! `sunbeam make-rules`
+//! `sunbeam make-rules`, and the question that those rules ask.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::{Failure, output};
@@ -19,5 +20,22 @@ impl MakeRules {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         self.output.map_or_else(|| output::print(RULES), |path| output::save(&path, RULES, output::Kind::Text))?;
         Ok(ExitCode::SUCCESS)
+    }
+}
+
+// Succeeds if nothing that goes into a target is newer than it. As a doc comment, this would show in completions.
+#[derive(clap::Args)]
+pub struct UpToDate {
+    target: PathBuf,
+    source: PathBuf,
+    compiler: PathBuf,
+}
+
+impl UpToDate {
+    pub fn execute(self) -> ExitCode {
+        let date = |file: &Path| fs::metadata(file).and_then(|file| file.modified()).ok();
+        let made = date(&self.target);
+        let is_older = |input: &PathBuf| date(input).is_some_and(|changed| Some(changed) <= made);
+        if [self.source, self.compiler].iter().all(is_older) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 }

@@ -77,9 +77,11 @@ enum Command {
     /// Write the object file that the assembly links with
     #[command(after_help = help::RUNTIME)]
     Runtime(runtime::Runtime),
-    /// Print make's rules for `x.s` and `x.run`
+    /// Print make's rules for `x`, `x.run` and `x.s`
     #[command(after_help = help::MAKE_RULES)]
     MakeRules(make_rules::MakeRules),
+    #[command(hide = true)]
+    UpToDate(make_rules::UpToDate),
     /// Print a script that completes commands in a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions(completions::Completions),
@@ -121,6 +123,7 @@ pub fn execute(words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + C
         Command::Test(command) => command.execute(),
         Command::Runtime(command) => command.execute(),
         Command::MakeRules(command) => command.execute(),
+        Command::UpToDate(command) => Ok(command.execute()),
         Command::Completions(command) => command.execute(),
     };
     outcome.unwrap_or_else(Failure::report)

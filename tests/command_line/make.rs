@@ -40,6 +40,36 @@ fn only_what_changed_is_rebuilt() {
 }
 
 #[test]
+fn a_bare_name_is_the_executable_even_beside_its_assembly() {
+    if !tools::have("make") {
+        return;
+    }
+    let folder = user_project();
+    assert_eq!(made(&folder, "a.s a sub/b"), ["a", "a.s", "sub/b"]);
+    assert_eq!(stdout_of(shell(&folder, "./a; sub/b; make -q a sub/b")), "1\n2\n");
+    assert_eq!(made(&folder, "-B a"), ["a"]);
+    mark_as_changed(&folder, "a.snek");
+    assert_eq!(shell(&folder, "make -q a").status.code(), Some(1));
+}
+
+#[test]
+fn the_folder_and_the_compiler_may_have_any_name() {
+    if !tools::have("make") {
+        return;
+    }
+    let folder = Folder::new();
+    for name in ["100%", "a;b", "a:b", "a#b", "a=b", "a$b", "[a]*", "a\\b", "a|b", "(a) 'b'"] {
+        folder.write(format!("{name}/Makefile"), USER_MAKEFILE);
+        folder.write(format!("{name}/a.snek"), "1");
+    }
+    // The path cannot hold a colon, so there the compiler that is found is the usual one.
+    let script = r#"for folder in *; do (
+        cd "$folder"; ln -s "$0" sunbeam; PATH=$PWD:$PATH; make -s a a.s && make -q a a.s && ./a
+    ) done"#;
+    assert_eq!(stdout_of(shell(&folder, script)), "1\n".repeat(10));
+}
+
+#[test]
 fn a_new_compiler_rebuilds_everything() {
     if !tools::have("make") {
         return;
