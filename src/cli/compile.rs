@@ -1,8 +1,7 @@
 //! What the commands that compile have in common.
 
-use std::path::Path;
-
-use super::{Failure, input, report};
+use super::input::{self, Request};
+use super::{Failure, report};
 use crate::opt::Level;
 use crate::syntax::Source;
 use crate::syntax::tree::Checked;
@@ -22,8 +21,8 @@ impl Optimisation {
 }
 
 /// Reads and compiles a program, and shows its errors.
-pub fn compile(path: &Path, optimisation: Optimisation) -> Result<(Source, Assembly), Failure> {
-    let (source, tree) = input::load(path)?;
+pub fn compile<'a>(program: impl Into<Request<'a>>, optimisation: Optimisation) -> Result<(Source, Assembly), Failure> {
+    let (source, tree) = input::load(program)?;
     let assembly = generate(&source, tree, optimisation.level())?;
     Ok((source, assembly))
 }

@@ -59,18 +59,19 @@ Examples:
   sunbeam repl                            Then type `:help`";
 
 pub const TEST: &str = "\
-Each `x.snek` reads `x.in`, if there is one. It must print `x.out` and exit with 0. If there is
-an `x.err`, it must exit with 1, and its standard error must contain each line of that file.
+Each `x.snek` runs in its own folder, with the input `x.in` and the arguments `x.args`, one a line.
+It must print `x.out` and exit with 0. If there is an `x.err`, it must exit with 1, and its standard
+error must contain each line of that file. An `x.status` holds any other status.
 
 Examples:
-  sunbeam test tests/                     Run every test under a folder
+  sunbeam test                            Run every test under `tests/`
   sunbeam test tests/ --filter string     Run some of them
   sunbeam test tests/new.snek --bless     Record `tests/new.out`
   sunbeam test tests/ --route build --junit report.xml";
 
 pub const MAKE_RULES: &str = "\
 Examples:
-  End a Makefile with these lines, and then `make DIR/x.s` and `make DIR/x.run` work:
+  End a Makefile with these lines, and then `make DIR/x`, `DIR/x.run` and `DIR/x.s` work:
 
   include sunbeam.mk
   sunbeam.mk: ; sunbeam make-rules -o $@";

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::failure::shown;
 use super::{Failure, report, streams};
@@ -17,11 +17,27 @@ pub struct Invocation {
     // They are one argument to clap, which would otherwise take an option right after FILE as ours.
     #[arg(required = true, trailing_var_arg = true, num_args = 1.., value_names = ["FILE", "ARG"])]
     words: Vec<OsString>,
+    /// For `sunbeam test`: the folder to run in. Messages still name the program as FILE does.
+    #[arg(long, hide = true)]
+    folder: Option<PathBuf>,
+}
+
+/// A program to load.
+pub struct Request<'a> {
+    path: &'a Path,
+    /// Becomes the current folder once all of the program has been read.
+    folder: Option<&'a Path>,
+}
+
+impl<'a, P: AsRef<Path> + ?Sized> From<&'a P> for Request<'a> {
+    fn from(path: &'a P) -> Request<'a> {
+        Request { path: path.as_ref(), folder: None }
+    }
 }
 
 impl Invocation {
-    pub fn file(&self) -> &Path {
-        Path::new(&self.words[0])
+    pub fn file(&self) -> Request<'_> {
+        Request { path: Path::new(&self.words[0]), folder: self.folder.as_deref() }
     }
 
     pub fn arguments(&self) -> &[OsString] {
@@ -30,10 +46,14 @@ impl Invocation {
 }
 
 /// Reads, parses and checks a program, and shows its errors. Warnings are shown only on a terminal.
-pub fn load(path: &Path) -> Result<(Source, Checked), Failure> {
+pub fn load<'a>(request: impl Into<Request<'a>>) -> Result<(Source, Checked), Failure> {
+    let Request { path, folder } = request.into();
     let source = read(path)?;
     let tree = crate::front_end(&source).map_err(|errors| report::errors(&source, &errors))?;
     report::warnings_on_terminal(&source, &tree);
+    if let Some(folder) = folder {
+        std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
+    }
     Ok((source, tree))
 }
 

@@ -152,12 +152,65 @@ fn expectations_may_be_saved_by_any_editor() {
 }
 
 #[test]
+fn a_program_gets_its_arguments_and_may_choose_its_status() {
+    let folder = Folder::with(&[
+        ("args.snek", r#"join(args(), "|")"#),
+        ("args.args", "\u{feff}two words\r\n\r\n--help\r\n-O0\r\n $x * "),
+        ("args.out", "two words||--help|-O0| $x * \n"),
+        ("none.snek", "args()"),
+        ("none.args", ""),
+        ("none.out", "[]\n"),
+        ("one.snek", "exit(1)"),
+        ("one.status", "1"),
+        ("three.snek", "print(0); exit(3)"),
+        ("three.out", "0\n"),
+        ("three.status", "\u{feff} 3\r\n"),
+    ]);
+    for route in ["run", "build", "interp"] {
+        test(&folder, &["--route", route]).success().stdout_eq("4 passed, 0 failed\n");
+    }
+    folder.write("three.status", "4");
+    test(&folder, &["three.snek"]).code(1).stdout_eq("...\n  exit status 3, but 4 was expected\n...");
+    for nonsense in ["", "256", "-1", "3 4", "three"] {
+        folder.write("three.status", nonsense);
+        let ran = test(&folder, &["three.snek", "--bless"]).code(1);
+        ran.stdout_eq("...\n  `three.status` must hold one number from 0 to 255\n...");
+    }
+}
+
+#[test]
+fn with_no_path_the_tests_are_in_tests_or_else_here() {
+    let folder = Folder::with(&[("a.snek", "1"), ("a.out", "1\n")]);
+    test(&folder, &["-v"]).success().stdout_eq("ok ./a.snek\n1 passed, 0 failed\n");
+    folder.write("tests/b.snek", "2");
+    folder.write("tests/b.out", "2\n");
+    test(&folder, &["-v"]).success().stdout_eq("ok tests/b.snek\n1 passed, 0 failed\n");
+}
+
+#[test]
+fn only_the_newlines_at_the_very_end_may_differ() {
+    let pass = [("1", "1"), ("1", "1\n\n"), ("1", "1\r\n\r\n"), ("write(1); exit(0)", "1\n"), ("exit(0)", "\n")];
+    let fail = [("1", "\n1\n"), ("1", "1 \n"), ("1", "1\n \n"), ("print(1); 2", "1\n\n2\n"), ("1", "")];
+    let folder = Folder::new();
+    for (name, cases) in [("pass", pass), ("fail", fail)] {
+        for (index, (program, expected)) in cases.into_iter().enumerate() {
+            folder.write(format!("{name}/{index}.snek"), program);
+            folder.write(format!("{name}/{index}.out"), expected);
+        }
+    }
+    test(&folder, &["pass", "--bless"]).success().stdout_eq("5 passed, 0 failed\n");
+    test(&folder, &["pass", "--exact"]).code(1).stdout_eq("...\n0 passed, 5 failed\n");
+    test(&folder, &["fail"]).code(1).stdout_eq("...\n0 passed, 5 failed\n");
+}
+
+#[test]
 fn blessing_records_only_what_changed() {
     let folder = Folder::with(&[
         ("error.snek", "fail(\"new\")"),
         ("exit.snek", "exit(3)"),
         ("mended.snek", "2"),
         ("mended.err", "overflow\n"),
+        ("mended.status", "1\n"),
         ("new.snek", r#""a\r""#),
         ("same.snek", "3"),
         ("same.out", "3\r\n"),
@@ -165,15 +218,13 @@ fn blessing_records_only_what_changed() {
         ("same_error.out", "5\n"),
         ("same_error.err", "zero\n"),
     ]);
-    test(&folder, &[".", "--bless"]).code(1).stdout_eq(str![[r#"
+    test(&folder, &[".", "--bless"]).success().stdout_eq(str![[r#"
 blessed ./error.snek, as an error
-FAIL ./exit.snek
-  exit status 3 cannot be blessed: a test ends with 0 or 1
-
+blessed ./exit.snek, with status 3
 blessed ./mended.snek
 blessed ./new.snek
 blessed ./same_error.snek, as an error
-5 passed, 1 failed
+1 passed, 0 failed, 5 blessed
 
 "#]]);
     let names = folder.names().into_iter().filter(|name| !name.ends_with(".snek"));
@@ -182,6 +233,8 @@ blessed ./same_error.snek, as an error
         recorded,
         str![[r#"
 error.err "error: new\n"
+exit.out ""
+exit.status "3\n"
 mended.out "2\n"
 new.out "a\r\n"
 same.out "3\r\n"
@@ -191,7 +244,7 @@ same_error.out "4\n"
 "#]]
         .raw()
     );
-    test(&folder, &["."]).code(1).stdout_eq("FAIL ./exit.snek\n...\n5 passed, 1 failed\n");
+    test(&folder, &["."]).success().stdout_eq("6 passed, 0 failed\n");
 }
 
 #[test]

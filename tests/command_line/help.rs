@@ -63,7 +63,6 @@ fn misuse_exits_with_2_and_does_nothing() {
         "build x.snek -o",
         "build -",
         "check --format xml x.snek",
-        "test",
         "test --jobs 0 .",
         "test --timeout 0 .",
         "test --timeout soon .",

@@ -5,8 +5,10 @@ mod common;
 mod harness;
 mod help;
 mod make;
+mod nasm;
 mod output;
 mod paths;
+mod surroundings;
 mod terminal;
 
 use std::process::{Command, Output};

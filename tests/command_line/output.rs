@@ -101,6 +101,15 @@ fn permissions_follow_the_umask() {
 }
 
 #[test]
+fn an_output_that_is_replaced_keeps_its_permissions() {
+    let folder = Folder::with(&[("x.snek", "1")]);
+    let script = "for command in asm explore build; do for mode in 600 750; do
+        echo old > out; chmod $mode out; sunbeam $command x.snek -o out; stat -c %a out
+    done; done";
+    assert_eq!(stdout_of(shell(&folder, script)), "600\n750\n600\n750\n700\n750\n");
+}
+
+#[test]
 fn builds_run_side_by_side() {
     builds_side_by_side("");
 }

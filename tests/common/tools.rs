@@ -15,6 +15,8 @@ pub fn have(tool: &str) -> bool {
     let package = match tool {
         "cc" => "gcc",
         "objdump" | "readelf" | "nm" => "binutils",
+        "node" => "nodejs",
+        "nvim" => "neovim",
         "perf" => "linux-perf",
         _ => tool,
     };

@@ -13,13 +13,15 @@ pub struct Console {
     total: usize,
     finished: usize,
     failed: usize,
+    blessed: usize,
+    lists_all: bool,
     shows_progress: bool,
 }
 
 impl Console {
-    pub fn new(total: usize) -> Console {
+    pub fn new(total: usize, lists_all: bool) -> Console {
         let shows_progress = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        let console = Console { total, finished: 0, failed: 0, shows_progress };
+        let console = Console { total, finished: 0, failed: 0, blessed: 0, lists_all, shows_progress };
         console.progress(None);
         console
     }
@@ -27,6 +29,7 @@ impl Console {
     pub fn count(&mut self, trial: &Trial) {
         self.finished += 1;
         self.failed += usize::from(trial.failed());
+        self.blessed += usize::from(trial.was_blessed());
     }
 
     /// Names the program that has been running longest, which is the one to suspect if nothing moves.
@@ -42,9 +45,11 @@ impl Console {
 
     pub fn show(&self, Trial { name, verdict, .. }: &Trial) -> Result<(), Failure> {
         let text = match verdict {
+            Verdict::Passed if self.lists_all => format!("{SUCCESS}ok{SUCCESS:#} {name}\n"),
             Verdict::Passed => return Ok(()),
-            Verdict::Blessed { as_error: false } => format!("{SUCCESS}blessed{SUCCESS:#} {name}\n"),
-            Verdict::Blessed { as_error: true } => format!("{SUCCESS}blessed{SUCCESS:#} {name}, as an error\n"),
+            Verdict::Blessed { status: 0 } => format!("{SUCCESS}blessed{SUCCESS:#} {name}\n"),
+            Verdict::Blessed { status: 1 } => format!("{SUCCESS}blessed{SUCCESS:#} {name}, as an error\n"),
+            Verdict::Blessed { status } => format!("{SUCCESS}blessed{SUCCESS:#} {name}, with status {status}\n"),
             Verdict::Failed(problems) => {
                 let mut text = format!("{ERROR}FAIL{ERROR:#} {STRONG}{name}{STRONG:#}\n");
                 for problem in problems {
@@ -58,9 +63,12 @@ impl Console {
         output::print_styled(&text)
     }
 
-    pub fn summary(&self, passed: usize, failed: usize) -> Result<(), Failure> {
-        let style = if failed == 0 && passed > 0 { SUCCESS } else { ERROR };
-        output::print_styled(&format!("{style}{passed} passed, {failed} failed{style:#}\n"))
+    pub fn summary(&self) -> Result<(), Failure> {
+        let &Console { finished, failed, blessed, .. } = self;
+        let style = if failed == 0 && finished > 0 { SUCCESS } else { ERROR };
+        let passed = finished - failed - blessed;
+        let blessed = if blessed > 0 { format!(", {blessed} blessed") } else { String::new() };
+        output::print_styled(&format!("{style}{passed} passed, {failed} failed{blessed}{style:#}\n"))
     }
 
     fn set_status_line(&self, text: &str) {

@@ -53,6 +53,18 @@ pub fn excerpt(heading: &str, output: &[u8]) -> String {
     if rows.is_empty() { rows } else { format!("{heading}:\n{rows}") }
 }
 
+/// The same with the end of `output`, which is where a program that was stopped had got to.
+pub fn ending(heading: &str, output: &[u8]) -> String {
+    let before_last_byte = &output[..output.len().saturating_sub(1)];
+    match memchr::memrchr_iter(b'\n', before_last_byte).nth(MOST_LINES / 2 - 1) {
+        Some(newline) if lines(output).nth(MOST_LINES).is_some() => {
+            let start: Vec<u8> = lines(output).take(MOST_LINES / 4).flatten().copied().collect();
+            excerpt(heading, &start) + &excerpt("… and at its end", &output[newline + 1..])
+        }
+        _ => excerpt(heading, output),
+    }
+}
+
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split_inclusive(|&byte| byte == b'\n')
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
+use super::sidecar;
 use crate::cli::Failure;
 
 /// The programs at and under `paths`, each once: in the order of the paths, and by name within a folder.
@@ -16,7 +17,7 @@ pub fn programs(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     for path in paths {
         if fs::metadata(path).map_err(|error| Failure::io("read", path, &error))?.is_dir() {
             search(path, &mut programs)?;
-        } else if !has_extension(path, &["in", "out", "err"]) {
+        } else if !has_extension(path, &sidecar::ALL) {
             // A named file may have any name, but `tests/*` names the expectations too.
             programs.push(path.clone());
         }

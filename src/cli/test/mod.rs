@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! paths ─ discover ─ programs ─ trial ─ verdicts ─ console, junit
-//!                                 └ route, process, expectation, diff
+//!                                 └ sidecar, route, process, expectation, diff
 //! ```
 //!
 //! Each program runs in a process of its own, so none can harm the harness or another test.
@@ -14,10 +14,11 @@ mod expectation;
 mod junit;
 mod process;
 mod route;
+mod sidecar;
 mod trial;
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
@@ -28,19 +29,21 @@ use super::compile::Optimisation;
 use super::{Failure, output};
 use console::Console;
 use route::{Route, Runner};
-use trial::Trial;
+use trial::{Judging, Trial};
 
 #[derive(clap::Args)]
 pub struct Test {
-    /// Programs, and folders to search for `.snek` files
-    #[arg(required = true, value_name = "PATH")]
+    /// Programs, and folders to search for `.snek` files [default: `tests` if there is one, or else `.`]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Run only the programs whose path contains this text
     #[arg(short, long, value_name = "TEXT")]
     filter: Option<String>,
-    /// Record what each failing program does as its expectation
-    #[arg(long)]
-    bless: bool,
+    /// List the tests that pass too
+    #[arg(short, long)]
+    verbose: bool,
+    #[command(flatten)]
+    judging: Judging,
     /// How to run the programs
     #[arg(long, value_enum, default_value_t = Route::Run)]
     route: Route,
@@ -58,11 +61,14 @@ pub struct Test {
 }
 
 impl Test {
-    pub fn execute(self) -> Result<ExitCode, Failure> {
+    pub fn execute(mut self) -> Result<ExitCode, Failure> {
+        if self.paths.is_empty() {
+            self.paths.push(if Path::new("tests").is_dir() { "tests" } else { "." }.into());
+        }
         let mut programs = discover::programs(&self.paths)?;
         if let Some(report) = &self.junit {
             let files = |program: &PathBuf| {
-                ["in", "out", "err"].map(|end| program.with_extension(end)).into_iter().chain([program.clone()])
+                sidecar::ALL.map(|end| program.with_extension(end)).into_iter().chain([program.clone()])
             };
             output::refuse_if_among(report, programs.iter().flat_map(files))?;
         }
@@ -72,7 +78,7 @@ impl Test {
         }
         let runner = Runner::new(self.route, self.optimisation.level(), self.timeout)?;
 
-        let mut console = Console::new(programs.len());
+        let mut console = Console::new(programs.len(), self.verbose);
         let trials = self.try_all(&programs, &runner, &mut console)?;
         let failed = trials.iter().filter(|trial| trial.failed()).count();
 
@@ -89,7 +95,7 @@ impl Test {
         {
             status = failure.report();
         }
-        console.summary(trials.len() - failed, failed)?;
+        console.summary()?;
         Ok(status)
     }
 
@@ -105,7 +111,7 @@ impl Test {
                     loop {
                         let index = next.fetch_add(1, Ordering::Relaxed);
                         let Some(program) = programs.get(index) else { break };
-                        if sender.send((index, Trial::of(program, runner, self.bless))).is_err() {
+                        if sender.send((index, Trial::of(program, runner, self.judging))).is_err() {
                             break;
                         }
                     }

@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 /// The most that a program may write to either stream. One that prints for ever would fill the memory in seconds.
 pub const MOST_OUTPUT: usize = 256 << 20;
+/// How long a program that is out of time gets to deliver its output and say where it was.
+const LAST_WORDS: Duration = Duration::from_secs(2);
 
 /// It is killed when it is dropped.
 pub struct Process(Child);
@@ -35,38 +37,63 @@ impl Ran {
 
 impl Process {
     pub fn start(command: &mut Command) -> io::Result<Process> {
-        // An endless program must not outlive a harness that is killed.
-        // SAFETY: the closure makes one system call, which is allowed between `fork` and `exec`.
-        unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL))) };
+        // SAFETY: the closure makes only system calls, which are allowed between `fork` and `exec`. All zeros is the
+        // empty set of signals.
+        unsafe {
+            command.pre_exec(|| {
+                // An endless program must not outlive a harness that is killed.
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+                libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), std::ptr::null_mut());
+                libc::signal(libc::SIGALRM, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         command.env("NO_COLOR", "1").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map(Process)
     }
 
     /// Collects the output until the process ends, or until `limit` has passed since `started`.
     pub fn finish(mut self, started: Instant, limit: Duration) -> io::Result<Ran> {
         let pipes = [self.0.stdout.take().map(OwnedFd::from), self.0.stderr.take().map(OwnedFd::from)];
-        let mut pipes = pipes.map(|pipe| pipe.map(File::from));
-        let mut outputs = [Vec::new(), Vec::new()];
+        let mut streams = Streams { pipes: pipes.map(|pipe| pipe.map(File::from)), outputs: Default::default() };
+        let ending = match streams.collect(started, limit)? {
+            None => Ending::Exited(self.0.wait()?),
+            Some(ending) => ending,
+        };
+        if let Ending::OutOfTime(_) = ending {
+            // SAFETY: the child has not been waited for, so the number is still its own.
+            unsafe { libc::kill(self.0.id() as libc::pid_t, libc::SIGALRM) };
+            streams.collect(Instant::now(), LAST_WORDS)?;
+        }
+        let [stdout, stderr] = streams.outputs;
+        Ok(Ran { ending, stdout, stderr })
+    }
+}
+
+/// Standard output and standard error.
+struct Streams {
+    pipes: [Option<File>; 2],
+    outputs: [Vec<u8>; 2],
+}
+
+impl Streams {
+    /// Reads both to their ends, which a program can bring about only by ending, or else gives the limit that it met.
+    fn collect(&mut self, started: Instant, limit: Duration) -> io::Result<Option<Ending>> {
         let mut buffer = vec![0; 64 << 10];
-        let ending = loop {
-            // A program cannot close its streams, except by ending.
-            if pipes.iter().all(Option::is_none) {
-                break Ending::Exited(self.0.wait()?);
+        while self.pipes.iter().any(Option::is_some) {
+            if self.outputs.iter().any(|output| output.len() > MOST_OUTPUT) {
+                return Ok(Some(Ending::TooMuchOutput));
             }
-            if outputs.iter().any(|output| output.len() > MOST_OUTPUT) {
-                break Ending::TooMuchOutput;
-            }
-            let Some(time_left) = limit.checked_sub(started.elapsed()) else { break Ending::OutOfTime(limit) };
-            for (index, is_ready) in wait_for_either(&pipes, time_left).into_iter().enumerate() {
-                if is_ready && let Some(pipe) = &mut pipes[index] {
+            let Some(left) = limit.checked_sub(started.elapsed()) else { return Ok(Some(Ending::OutOfTime(limit))) };
+            for (index, is_ready) in wait_for_either(&self.pipes, left).into_iter().enumerate() {
+                if is_ready && let Some(pipe) = &mut self.pipes[index] {
                     match pipe.read(&mut buffer)? {
-                        0 => pipes[index] = None,
-                        count => outputs[index].extend_from_slice(&buffer[..count]),
+                        0 => self.pipes[index] = None,
+                        count => self.outputs[index].extend_from_slice(&buffer[..count]),
                     }
                 }
             }
-        };
-        let [stdout, stderr] = outputs;
-        Ok(Ran { ending, stdout, stderr })
+        }
+        Ok(None)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The ways to run a program, each by the very commands that a user would type.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -49,30 +50,33 @@ impl Runner {
     fn run_trivial_program(&self) -> io::Result<Ran> {
         let mut program = tempfile::Builder::new().prefix("sunbeam-").tempfile()?;
         program.write_all(b"0")?;
-        self.run(program.path(), Stdio::null())
+        self.run(program.path(), &[], Stdio::null())
     }
 
-    /// A program that does not compile gives what the compiler said, as it does by `run`.
-    pub fn run(&self, program: &Path, stdin: Stdio) -> io::Result<Ran> {
+    /// Runs a program in its own folder. One that does not compile gives what the compiler said, as it does by `run`.
+    pub fn run(&self, program: &Path, arguments: &[OsString], stdin: Stdio) -> io::Result<Ran> {
         let started = Instant::now();
+        let folder = program.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
         let process = match self.route {
-            Route::Run | Route::Interp => Process::start(self.sunbeam(program, None).stdin(stdin))?,
+            Route::Run | Route::Interp => {
+                Process::start(self.sunbeam("--folder=", folder, program).args(arguments).stdin(stdin))?
+            }
             Route::Build | Route::Nasm => {
                 // The folder goes as soon as the executable has started, so Ctrl-C in a long test leaves nothing.
                 let scratch = tempfile::Builder::new().prefix("sunbeam-").tempdir()?;
                 let executable = scratch.path().join("program");
-                let mut build = self.sunbeam(program, Some(&executable));
+                let mut build = self.sunbeam("--output=", &executable, program);
                 let built = Process::start(build.env("TMPDIR", scratch.path()))?.finish(started, self.time_limit)?;
                 if built.status() != Some(0) {
                     return Ok(built);
                 }
-                Process::start(Command::new(executable).stdin(stdin))?
+                Process::start(Command::new(executable).current_dir(folder).args(arguments).stdin(stdin))?
             }
         };
         process.finish(started, self.time_limit)
     }
 
-    fn sunbeam(&self, program: &Path, output: Option<&Path>) -> Command {
+    fn sunbeam(&self, option: &str, value: &Path, program: &Path) -> Command {
         let mut command = Command::new(&self.sunbeam);
         command.args::<&[&str], _>(match self.route {
             Route::Run => &["run"],
@@ -83,10 +87,11 @@ impl Runner {
         if self.level == Level::Plain && self.route != Route::Interp {
             command.arg("-O0");
         }
-        if let Some(output) = output {
-            command.arg("-o").arg(output);
-        }
-        command.arg("--").arg(program).stdin(Stdio::null());
+        command
+            .arg(OsString::from_iter([option.as_ref(), value.as_os_str()]))
+            .arg("--")
+            .arg(program)
+            .stdin(Stdio::null());
         command
     }
 }

@@ -6,12 +6,24 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use super::diff::excerpt;
+use super::diff::ending;
 use super::expectation::{Expectation, Problem};
 use super::process::{Ending, MOST_OUTPUT};
 use super::route::Runner;
+use super::sidecar;
 use crate::cli::Failure;
 use crate::cli::failure::shown;
+
+// How a run is judged. As a doc comment, this would replace the command's own summary.
+#[derive(clap::Args, Clone, Copy)]
+pub struct Judging {
+    /// Record what each failing program does as its expectation
+    #[arg(long)]
+    bless: bool,
+    /// Compare the newlines at the very end of the output too
+    #[arg(long)]
+    exact: bool,
+}
 
 pub struct Trial {
     pub name: String,
@@ -23,18 +35,22 @@ pub enum Verdict {
     Passed,
     /// Its expectation was written anew.
     Blessed {
-        as_error: bool,
+        status: i32,
     },
     /// There is at least one.
     Failed(Vec<Problem>),
 }
 
 impl Trial {
-    pub fn of(program: &Path, runner: &Runner, bless: bool) -> Trial {
+    pub fn of(program: &Path, runner: &Runner, judging: Judging) -> Trial {
         let started = Instant::now();
-        let verdict = judge(program, runner, bless)
+        let verdict = judge(program, runner, judging)
             .unwrap_or_else(|failure| Verdict::Failed(vec![Problem::new(failure.title(), String::new())]));
         Trial { name: shown(program), verdict, time: started.elapsed() }
+    }
+
+    pub fn was_blessed(&self) -> bool {
+        matches!(self.verdict, Verdict::Blessed { .. })
     }
 
     pub fn failed(&self) -> bool {
@@ -42,13 +58,15 @@ impl Trial {
     }
 }
 
-fn judge(program: &Path, runner: &Runner, bless: bool) -> Result<Verdict, Failure> {
+fn judge(program: &Path, runner: &Runner, Judging { bless, exact }: Judging) -> Result<Verdict, Failure> {
     // The compiler's own complaint about a missing file would pass for an expected error.
     File::open(program).map_err(|error| Failure::io("read", program, &error))?;
-    let expectation = Expectation::of(program)?;
+    let expectation = Expectation::of(program, exact)?;
     // Alone, `-` would mean standard input.
     let path = if program == "-" { Path::new("./-") } else { program };
-    let ran = runner.run(path, stdin_of(program)?).map_err(|error| Failure::io("run", program, &error))?;
+    let ran = runner
+        .run(path, &sidecar::arguments_of(program)?, stdin_of(program)?)
+        .map_err(|error| Failure::io("run", program, &error))?;
 
     let Some(status) = ran.status() else {
         let summary = match ran.ending {
@@ -58,21 +76,17 @@ fn judge(program: &Path, runner: &Runner, bless: bool) -> Result<Verdict, Failur
             Ending::TooMuchOutput => format!("stopped after {} MiB of output", MOST_OUTPUT >> 20),
             Ending::Exited(status) => format!("ended by {status}"),
         };
-        let details = excerpt("stdout", &ran.stdout) + &excerpt("stderr", &ran.stderr);
+        let details = ending("stdout", &ran.stdout) + &ending("stderr", &ran.stderr);
         return Ok(Verdict::Failed(vec![Problem::new(summary, details)]));
     };
     let problems = expectation.problems(status, &ran);
-    Ok(match status {
-        _ if problems.is_empty() => Verdict::Passed,
-        0 | 1 if bless => {
-            expectation.bless(&ran)?;
-            Verdict::Blessed { as_error: status == 1 }
-        }
-        _ if bless => {
-            let summary = format!("exit status {status} cannot be blessed: a test ends with 0 or 1");
-            Verdict::Failed(vec![Problem::new(summary, excerpt("stderr", &ran.stderr))])
-        }
-        _ => Verdict::Failed(problems),
+    Ok(if problems.is_empty() {
+        Verdict::Passed
+    } else if bless {
+        expectation.bless(status, &ran)?;
+        Verdict::Blessed { status }
+    } else {
+        Verdict::Failed(problems)
     })
 }
 
