@@ -1,11 +1,13 @@
-//! What other Rust programs can use of the compiler. None of it touches a file or a terminal.
+//! What other Rust programs can use of the compiler. Only [`Program::load`] reads files, and nothing writes any.
 
 use std::fmt;
+use std::path::Path;
 
 use crate::link::elf;
 use crate::opt::Level;
+use crate::syntax::imports::{Disk, Files, Main, NoFiles};
 use crate::syntax::tree::Checked;
-use crate::syntax::{Diagnostic, Position, Positions, Source, render};
+use crate::syntax::{Diagnostic, Position, Positions, Source, Span, printable, reason, render};
 use crate::x64::{self, assembly::Assembly};
 
 /// A program that has no errors.
@@ -16,7 +18,8 @@ pub struct Program {
 }
 
 impl Program {
-    /// Decodes, parses and checks the content of a source file. Messages call the file `name`.
+    /// Decodes, parses and checks the content of a source file. Messages call the file `name`. It reads no file, so an
+    /// `import` is an error: see [`Program::load`].
     ///
     /// # Errors
     ///
@@ -30,12 +33,55 @@ impl Program {
     /// assert_eq!((first.title, first.line, first.column), ("Unbound variable totl", 1, 18));
     /// ```
     pub fn check(name: impl Into<String>, content: impl AsRef<[u8]>) -> Result<Program, Diagnostics> {
-        let source = Source::decode(name, content.as_ref())
+        Program::from_bytes(name.into(), content.as_ref(), Main::NOWHERE, &mut NoFiles)
+    }
+
+    /// Reads and checks a source file, and every file that it imports.
+    ///
+    /// # Errors
+    ///
+    /// What stops each file from being read or parsed or, if nothing does, every other error.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let (main, shapes) = (folder.path().join("main.snek"), folder.path().join("shapes.snek"));
+    /// std::fs::write(&shapes, "def square(n): n * n in square(2)")?;
+    /// std::fs::write(&main, r#"import "shapes.snek" in square(7)"#)?;
+    ///
+    /// let program = sunbeam::Program::load(&main)?;
+    /// assert!(program.imports().eq([&shapes]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn load(path: impl AsRef<Path>) -> Result<Program, Diagnostics> {
+        let path = path.as_ref();
+        let name = path.to_string_lossy().into_owned();
+        match Disk.find(path).and_then(|_| Disk.read(path)) {
+            Ok(bytes) => Program::from_bytes(name, &bytes, Main::file(path), &mut Disk),
+            Err(error) => {
+                let title = format!("cannot read `{name}`: {}", reason(&error));
+                let error = Diagnostic::error(title.chars().map(printable).collect::<String>(), Span::default());
+                Err(Diagnostics { source: Source::new(name, String::new()), list: vec![error] })
+            }
+        }
+    }
+
+    pub(crate) fn from_bytes(
+        name: String,
+        bytes: &[u8],
+        main: Main,
+        files: &mut dyn Files,
+    ) -> Result<Program, Diagnostics> {
+        let mut source = Source::decode(name, bytes)
             .map_err(|bad| Diagnostics { source: bad.source, list: vec![bad.diagnostic] })?;
-        match crate::front_end(&source) {
+        match crate::load(&mut source, main, files) {
             Ok(tree) => Ok(Program { source, tree }),
             Err(list) => Err(Diagnostics { source, list }),
         }
+    }
+
+    /// The path of each file that the program imports, directly or not, for a build tool to watch.
+    pub fn imports(&self) -> impl ExactSizeIterator<Item = &Path> {
+        self.source.imports.iter().map(|file| file.path.as_path())
     }
 
     /// Looks for code that is legal but unlikely to be meant.
@@ -113,6 +159,8 @@ pub struct Diagnostics {
 pub struct Message<'a> {
     /// What is wrong, in one line.
     pub title: &'a str,
+    /// The name of the file that it is about.
+    pub file: &'a str,
     /// Counted from 1.
     pub line: usize,
     /// Counted from 1, in Unicode characters.
@@ -122,10 +170,11 @@ pub struct Message<'a> {
 impl Diagnostics {
     /// Each one, in the order of the source.
     pub fn messages(&self) -> impl ExactSizeIterator<Item = Message<'_>> {
-        let positions = Positions::new(&self.source.text);
+        let positions = Positions::new(&self.source);
         self.list.iter().map(move |diagnostic| {
-            let Position { line, column } = positions.of(diagnostic.primary.span.start);
-            Message { title: &diagnostic.title, line, column }
+            let start = diagnostic.primary.span.start;
+            let (file, Position { line, column }) = (self.source.file_at(start), positions.of(start));
+            Message { title: &diagnostic.title, file: file.name, line, column }
         })
     }
 

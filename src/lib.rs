@@ -37,12 +37,21 @@ mod x64;
 
 pub use api::{Diagnostics, Message, Program};
 pub use opt::Level;
+use syntax::imports::{Files, Loaded, Main, NoFiles};
 use syntax::{Diagnostic, Source, tree};
 
-/// Parses and checks a program. It fails with the first syntax error, or else with all the other errors.
+/// Parses and checks a program, and adds the files that it imports to `source`. It fails with what stops a file from
+/// being read or parsed, or else with all the other errors.
+fn load(source: &mut Source, main: Main, files: &mut dyn Files) -> Result<tree::Checked, Vec<Diagnostic>> {
+    let Loaded { tree, errors } = syntax::imports::load(source, main, files);
+    let Some(tree) = tree.filter(|_| errors.is_empty()) else { return Err(errors) };
+    let (meanings, errors) = check::resolve(source, &tree, &mut |_, _| {});
+    if errors.is_empty() { Ok(check::checked(tree, meanings)) } else { Err(errors) }
+}
+
+/// As [`load`], for a program that may import nothing.
 fn front_end(source: &Source) -> Result<tree::Checked, Vec<Diagnostic>> {
-    let parsed = syntax::parse(source).map_err(|error| vec![*error])?;
-    check::check(source, parsed)
+    load(&mut source.clone(), Main::NOWHERE, &mut NoFiles)
 }
 
 /// Lowers, optimises and generates code. It fails only for a program that is past a limit of size.

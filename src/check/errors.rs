@@ -1,7 +1,8 @@
 //! The words of each error that the checker finds. The language fixes their titles.
 
-use super::resolve::{Callee, Meaning, NUMBERS, Scope};
+use super::scope::{Callee, Meaning, Scope};
 use super::{predefined, suggest};
+use crate::syntax::limits::NUMBERS;
 use crate::syntax::tree::{Exp, ExpId, Parsed, Prim, VarId};
 use crate::syntax::{Diagnostic, Source, Span, literal, nearest, quote};
 
@@ -28,11 +29,11 @@ impl<'a> Errors<'a> {
         Errors { source, tree, found: Vec::new(), search_budget: SEARCH_BUDGET }
     }
 
-    pub fn finish(mut self) -> Result<(), Vec<Diagnostic>> {
+    pub fn finish(mut self) -> Vec<Diagnostic> {
         self.found.sort_by_key(|error| error.primary.span.start);
         // `x += 1` uses its name twice.
         self.found.dedup_by(|one, other| one.primary.span == other.primary.span && one.title == other.title);
-        if self.found.is_empty() { Ok(()) } else { Err(self.found) }
+        self.found
     }
 
     pub fn unbound_variable(&mut self, span: Span, scope: &Scope) {

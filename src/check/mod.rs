@@ -3,10 +3,14 @@
 //! [`warnings`] is a pass of its own, so a compilation whose warnings nobody will see does not pay for them.
 
 mod errors;
+mod link;
 pub mod predefined;
 mod resolve;
+mod scope;
 mod suggest;
 mod warnings;
 
-pub use resolve::check;
+pub use link::checked;
+pub use resolve::resolve;
+pub use scope::{Callee, Meaning, Scope};
 pub use warnings::warnings;

@@ -8,76 +8,30 @@ use smallvec::{SmallVec, smallvec};
 
 use super::errors::{Errors, Repeated};
 use super::predefined;
+use super::scope::{Callee, Meaning, Scope};
 use crate::ids::Table;
 use crate::stack::descend;
-use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Head, Parsed, PatternId, Prim, VarId};
+use crate::syntax::limits::NUMBERS;
+use crate::syntax::tree::{Exp, ExpId, FunId, Head, ModuleId, Parsed, PatternId, VarId};
 use crate::syntax::{Diagnostic, Source, Span};
 
-/// Variables and functions share one namespace. The predefined functions lie outside every scope.
-pub type Scope<'a> = im::HashMap<&'a str, Meaning, FxBuildHasher>;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Meaning {
-    Variable(VarId),
-    Function(Callee),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Callee {
-    Defined(FunId),
-    Predefined(Prim),
-}
-
-impl Callee {
-    pub fn arity(self, tree: &Parsed) -> usize {
-        match self {
-            Callee::Defined(function) => tree.functions[function].parameters.len(),
-            Callee::Predefined(Prim::Library(builtin)) => builtin.signature().parameters.len(),
-            Callee::Predefined(_) => 1,
-        }
-    }
-}
-
-/// What fits in a word beside the tag bit.
-pub const NUMBERS: std::ops::RangeInclusive<i64> = i64::MIN >> 1..=i64::MAX >> 1;
-
-/// Gives the errors in the order of the source.
-pub fn check(source: &Source, tree: Parsed) -> Result<Checked, Vec<Diagnostic>> {
+/// Gives what the name of each `Var`, `Assign` and `Call` refers to, and the errors in the order of the source.
+/// `observe` sees the scope of each of those nodes.
+pub fn resolve<'a>(
+    source: &'a Source,
+    tree: &'a Parsed,
+    observe: &mut dyn FnMut(ExpId, &Scope<'a>),
+) -> (Table<ExpId, Option<Meaning>>, Vec<Diagnostic>) {
     let meanings = Table::filled(tree.exps.len(), None);
-    let mut resolver = Resolver { source, tree: &tree, meanings, errors: Errors::new(source, &tree) };
-    resolver.chain(tree.root, Scope::default(), Within::default());
-    let Resolver { meanings, errors, .. } = resolver;
-    errors.finish()?;
-
-    let Parsed { root, exps, spans, variables, patterns, functions, strings, prints_value, session } = tree;
-    let exps = exps.into_values().zip(meanings.into_values()).map(|(exp, meaning)| resolved(exp, meaning)).collect();
-    Ok(Checked { root, exps, spans, variables, patterns, functions, strings, prints_value, session })
-}
-
-fn resolved(exp: Exp<Span, Span>, meaning: Option<Meaning>) -> Exp<VarId, FunId> {
-    match (exp, meaning) {
-        (Exp::Var(_), Some(Meaning::Variable(variable))) => Exp::Var(variable),
-        (Exp::Call(_, arguments), Some(Meaning::Function(callee))) => match callee {
-            Callee::Defined(function) => Exp::Call(function, arguments),
-            Callee::Predefined(prim) => Exp::Prim(prim, arguments),
-        },
-        (Exp::Assign(_, value), Some(Meaning::Variable(variable))) => Exp::Assign(variable, value),
-        (Exp::Var(_) | Exp::Assign(..) | Exp::Call(..), _) => unreachable!("a misused name is an error"),
-        (Exp::Num(number), _) => Exp::Num(number),
-        (Exp::Bool(boolean), _) => Exp::Bool(boolean),
-        (Exp::Char(code), _) => Exp::Char(code),
-        (Exp::Prim(prim, operands), _) => Exp::Prim(prim, operands),
-        (Exp::Let(bindings, body), _) => Exp::Let(bindings, body),
-        (Exp::Def(functions, body), _) => Exp::Def(functions, body),
-        (Exp::If { condition, then, otherwise }, _) => Exp::If { condition, then, otherwise },
-        (Exp::Seq(first, rest), _) => Exp::Seq(first, rest),
-        (Exp::Update(prim, operands), _) => Exp::Update(prim, operands),
-        (Exp::Lazy(prim, operands), _) => Exp::Lazy(prim, operands),
-        (Exp::Loop(head, body), _) => Exp::Loop(head, body),
-        (Exp::Break, _) => Exp::Break,
-        (Exp::Continue, _) => Exp::Continue,
-        (Exp::Return(value), _) => Exp::Return(value),
+    let exports = tree.modules.ids().map(|module| {
+        tree.exports(module, source).map(|it| (source.slice(tree.name_of(it)), Meaning::from(it))).collect()
+    });
+    let errors = Errors::new(source, tree);
+    let mut resolver = Resolver { source, tree, exports: exports.collect(), meanings, errors, observe };
+    for root in tree.modules.values().map(|module| module.root).chain([tree.root]) {
+        resolver.chain(root, Scope::default(), Within::default());
     }
+    (resolver.meanings, resolver.errors.finish())
 }
 
 /// What lies around an expression.
@@ -90,20 +44,29 @@ struct Within {
     loop_body: bool,
 }
 
-struct Resolver<'a> {
+struct Resolver<'a, 'observer> {
     source: &'a Source,
     tree: &'a Parsed,
-    /// What the name of each `Var`, `Assign` and `Call` refers to.
+    exports: Table<ModuleId, Scope<'a>>,
     meanings: Table<ExpId, Option<Meaning>>,
     errors: Errors<'a>,
+    observe: &'observer mut dyn FnMut(ExpId, &Scope<'a>),
 }
 
-impl<'a> Resolver<'a> {
+impl<'a> Resolver<'a, '_> {
     /// Follows the last parts of `let`, `def`, `if` and `;`, along which the scope only grows.
     fn chain(&mut self, mut id: ExpId, mut scope: Scope<'a>, within: Within) {
         let tree = self.tree;
         loop {
             id = match &tree.exps[id] {
+                Exp::Let(bindings, body) if bindings.is_empty() => {
+                    match tree.imports.get(&id).map(|&module| &self.exports[module]) {
+                        Some(exports) if scope.is_empty() => scope = exports.clone(),
+                        Some(exports) => scope.extend(exports.iter().map(|(&name, &meaning)| (name, meaning))),
+                        None => {}
+                    }
+                    *body
+                }
                 Exp::Let(bindings, body) => {
                     self.distinct_in(bindings.iter().map(|&(pattern, _)| pattern));
                     for &(pattern, value) in bindings {
@@ -205,6 +168,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn look_up(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) -> Option<Meaning> {
+        (self.observe)(id, scope);
         let name = self.source.slice(name);
         let predefined = || predefined::named(name).map(Callee::Predefined).map(Meaning::Function);
         self.meanings[id] = scope.get(name).copied().or_else(predefined);

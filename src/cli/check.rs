@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::{Failure, input, output, report};
+use crate::syntax::imports::{Disk, Main};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::{Diagnostics, Program};
 
@@ -29,7 +30,10 @@ impl Check {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let name = input::name_of(&self.file);
         let checked = match input::read_bytes(&self.file) {
-            Ok(bytes) => Program::check(name, bytes),
+            Ok(bytes) => {
+                let path = Some(self.file.as_path()).filter(|path| !input::is_standard_stream(path));
+                Program::from_bytes(name, &bytes, Main { path, ..Main::NOWHERE }, &mut Disk)
+            }
             // An editor should get JSON whatever went wrong.
             Err(Failure::Message { title, hint }) if self.format == Format::Json => {
                 let error = Diagnostic { hints: Vec::from_iter(hint), ..Diagnostic::error(title, Span::default()) };

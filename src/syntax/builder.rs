@@ -2,7 +2,6 @@
 
 use smallvec::smallvec;
 
-use super::parse::Import;
 use super::scanner::Scanner;
 use super::tree::{Exp, ExpId, Operands, Parsed, Pattern, PatternId, Prim};
 use super::{Diagnostic, Input, Span, literal};
@@ -10,6 +9,14 @@ use crate::runtime::abi::library::Builtin;
 
 /// An expression as the parser makes it.
 pub type Node = Exp<Span, Span>;
+
+pub struct Import {
+    pub path: Vec<u8>,
+    /// The string that gives the path.
+    pub span: Span,
+    /// The node that stands for it in the tree: a `Let` with no bindings.
+    pub exp: ExpId,
+}
 
 pub struct Builder<'a> {
     input: Input<'a>,

@@ -29,6 +29,8 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     /// What to do about it.
     pub hints: Vec<String>,
+    /// Replacements that together mend it, where that is certain. They are in order, and do not overlap.
+    pub mend: Vec<(Span, String)>,
 }
 
 /// A marked stretch of source, and the words beside the mark.
@@ -46,6 +48,7 @@ impl Diagnostic {
             primary: Label { span, text: String::new() },
             related: Vec::new(),
             hints: Vec::new(),
+            mend: Vec::new(),
         }
     }
 
@@ -74,25 +77,10 @@ impl Diagnostic {
         self.hints.push(text.into());
         self
     }
-}
 
-/// A piece of source as a message repeats it: short, on one line, and with nothing that a terminal would obey.
-pub fn quote(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let mut quoted = String::new();
-    for (count, character) in text.chars().enumerate() {
-        if count == LONGEST || character == '\n' {
-            return quoted + "…";
-        }
-        quoted.push(printable(character));
-    }
-    quoted
-}
-
-pub fn printable(character: char) -> char {
-    match character {
-        '\t' => ' ',
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => character,
+    /// Adds a replacement to the mend. With an empty span, it inserts.
+    pub fn mend(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
+        self.mend.push((span, text.into()));
+        self
     }
 }

@@ -3,7 +3,10 @@
 use super::scanner::Scanner;
 use super::{Diagnostic, Input, Span};
 
-/// The size of a source file.
+/// What fits in a word beside the tag bit.
+pub const NUMBERS: std::ops::RangeInclusive<i64> = i64::MIN >> 1..=i64::MAX >> 1;
+
+/// The size of all the files of a program together.
 pub const MAX_BYTES: usize = 128 << 20;
 
 /// The names, literals, keywords and symbols of one program.

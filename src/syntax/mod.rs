@@ -4,19 +4,25 @@
 //! bytes ─ decode ─ Source ─ scanner ─ words ─ lexer ─ grammar.lalrpop ─ tree::Parsed
 //! ```
 //!
-//! Each step stops at its first error, and gives it as a [`Diagnostic`].
+//! Each step stops at its first error, and gives it as a [`Diagnostic`]. [`imports`] takes each file of a program
+//! through them.
 
 mod builder;
 mod decode;
 mod diagnostic;
 mod explain;
 mod highlight;
+pub mod imports;
+mod input;
 mod lexer;
 pub mod limits;
 pub mod literal;
 mod nesting;
 mod outline;
 mod parse;
+mod parser;
+mod positions;
+mod quote;
 pub mod render;
 mod scanner;
 mod source;
@@ -31,12 +37,16 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
-pub use diagnostic::{Diagnostic, Severity, printable, quote};
+pub use diagnostic::{Diagnostic, Severity};
 pub use highlight::{Highlight, highlight};
+pub use input::Input;
 pub use lexer::Lexer;
 pub use outline::outline;
-pub use parse::{File, Input, is_unfinished, parse, parse_file};
-pub use source::{Position, Positions, Source, Span};
+pub use parse::{is_unfinished, parse, parse_file};
+pub use parser::{File, Refusal, parse_tokens};
+pub use positions::{Position, Positions, SourceLine};
+pub use quote::{printable, quote, reason};
+pub use source::{Source, SourceFile, Span};
 pub use spelling::nearest;
 pub use token::{Lexeme, Token, operator_between};
 #[allow(unused)]

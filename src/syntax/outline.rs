@@ -26,14 +26,15 @@ struct Outliner<'a> {
 }
 
 pub fn outline(tree: &Checked, source: &Source) -> String {
-    let (mut text, positions) = (String::new(), Positions::new(&source.text));
+    let (mut text, positions) = (String::new(), Positions::new(source));
     let mut pending = vec![(0, Node::Exp(tree.root), Span::default())];
     while let Some((depth, node, around)) = pending.pop() {
         let (title, span, parts) = Outliner { tree, source }.open(node, around);
         let indent = "  ".repeat(depth.min(DEEPEST_INDENT));
         let title = if depth > DEEPEST_INDENT { format!("{indent}({depth}) {title}") } else { indent + &title };
-        let Position { line, column } = positions.of(span.start);
-        _ = writeln!(text, "{title:PLACE_COLUMN$} {line}:{column}");
+        let (file, Position { line, column }) = (source.file_at(span.start), positions.of(span.start));
+        let file = if file.index == 0 { String::new() } else { file.shown_name() + ":" };
+        _ = writeln!(text, "{title:PLACE_COLUMN$} {file}{line}:{column}");
         pending.extend(parts.into_iter().rev().map(|part| (depth + 1, part, span)));
     }
     text

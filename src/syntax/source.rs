@@ -1,6 +1,7 @@
 //! The text of a program, and places in it.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use super::printable;
 
@@ -22,7 +23,25 @@ pub struct Source {
 pub struct Imported {
     /// What messages call it.
     pub name: String,
+    /// From the current folder.
+    pub path: PathBuf,
     pub start: u32,
+}
+
+/// One of the files of a [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SourceFile<'a> {
+    /// The main file is 0, and its imports follow.
+    pub index: usize,
+    pub name: &'a str,
+    pub span: Span,
+}
+
+impl SourceFile<'_> {
+    /// The name with nothing in it that a terminal would obey.
+    pub fn shown_name(self) -> String {
+        self.name.chars().map(printable).collect()
+    }
 }
 
 impl Source {
@@ -36,9 +55,28 @@ impl Source {
         std::iter::once((0, &self.name[..])).chain(self.imports.iter().map(|file| (file.start, &file.name[..])))
     }
 
-    /// The name with nothing in it that a terminal would obey.
+    pub fn file(&self, index: usize) -> SourceFile<'_> {
+        let imported = index.checked_sub(1).map(|index| &self.imports[index]);
+        let (name, start) = imported.map_or((&self.name, 0), |file| (&file.name, file.start));
+        let end = self.imports.get(index).map_or(self.text.len() as u32, |next| next.start - 1);
+        SourceFile { index, name, span: Span { start, end } }
+    }
+
+    pub fn file_at(&self, offset: u32) -> SourceFile<'_> {
+        self.file(self.imports.partition_point(|file| file.start <= offset))
+    }
+
+    /// Appends a file, and gives its first offset.
+    pub(super) fn add(&mut self, path: PathBuf, text: &str) -> u32 {
+        let start = self.text.len() as u32 + 1;
+        self.text.extend(["\n", text]);
+        self.imports.push(Imported { name: path.to_string_lossy().into_owned(), path, start });
+        start
+    }
+
+    /// That of the main file.
     pub fn shown_name(&self) -> String {
-        self.name.chars().map(printable).collect()
+        self.file(0).shown_name()
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -58,6 +96,20 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
+    /// From the start of this one to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    /// The empty span at the start of this one.
+    pub fn before(self) -> Span {
+        Span { start: self.start, end: self.start }
+    }
+
     /// The empty span at the end of this one.
     pub fn after(self) -> Span {
         Span { start: self.end, end: self.end }
@@ -68,54 +120,5 @@ impl Span {
 impl From<Range<usize>> for Span {
     fn from(range: Range<usize>) -> Span {
         Span { start: range.start as u32, end: range.end as u32 }
-    }
-}
-
-/// A place as people count it: from 1, and in Unicode characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Position {
-    pub line: usize,
-    pub column: usize,
-}
-
-impl Position {
-    pub const START: Position = Position { line: 1, column: 1 };
-
-    /// Where `text` ends, if it starts here.
-    pub fn after(self, text: &str) -> Position {
-        match text.rsplit_once('\n') {
-            None => Position { line: self.line, column: self.column + text.chars().count() },
-            Some((_, last_line)) => Position {
-                line: self.line + memchr::memchr_iter(b'\n', text.as_bytes()).count(),
-                column: 1 + last_line.chars().count(),
-            },
-        }
-    }
-}
-
-/// Finds the positions of many offsets, each in constant time however long its line is.
-pub struct Positions<'a> {
-    text: &'a str,
-    /// The position of the character at every [`Self::STRIDE`]th byte.
-    milestones: Vec<Position>,
-}
-
-impl<'a> Positions<'a> {
-    const STRIDE: usize = 256;
-
-    pub fn new(text: &'a str) -> Self {
-        let mut positions = Positions { text, milestones: vec![Position::START] };
-        for index in 1..=text.len() / Self::STRIDE {
-            positions.milestones.push(positions.onward_from(index - 1, text.floor_char_boundary(index * Self::STRIDE)));
-        }
-        positions
-    }
-
-    pub fn of(&self, offset: u32) -> Position {
-        self.onward_from(offset as usize / Self::STRIDE, offset as usize)
-    }
-
-    fn onward_from(&self, milestone: usize, offset: usize) -> Position {
-        self.milestones[milestone].after(&self.text[self.text.floor_char_boundary(milestone * Self::STRIDE)..offset])
     }
 }

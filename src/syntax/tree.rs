@@ -4,9 +4,10 @@
 //! follows two kinds of chain by a loop: the last part of `let`, `def`, `if` and `;`, and the first operand of an
 //! operator. It recurses on the rest, through [`crate::stack::descend`].
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::Span;
+use super::{Source, Span};
 use crate::ids::{Table, id};
 use crate::runtime::abi::library::Builtin;
 
@@ -18,6 +19,7 @@ id! {
 id! { PatternId }
 id! { FunId }
 id! { StringId }
+id! { ModuleId }
 
 /// The tree as it was written: a use of a name is the place of that name.
 pub type Parsed = Tree<Span, Span>;
@@ -39,6 +41,10 @@ pub struct Tree<V, F> {
     pub functions: Table<FunId, Function>,
     /// The bytes of each string literal, with its escapes replaced.
     pub strings: Table<StringId, Vec<u8>>,
+    /// The imported files, each after those that it imports.
+    pub modules: Table<ModuleId, Module>,
+    /// The file of each import. Its node is a `Let` with no bindings.
+    pub imports: FxHashMap<ExpId, ModuleId>,
     /// False if the last token is `;` or `end`.
     pub prints_value: bool,
     /// Present if the program is an entry of the REPL.
@@ -55,10 +61,28 @@ impl<V, F> Default for Tree<V, F> {
             patterns: Table::default(),
             functions: Table::default(),
             strings: Table::default(),
+            modules: Table::default(),
+            imports: FxHashMap::default(),
             prints_value: true,
             session: None,
         }
     }
+}
+
+/// An imported file. In a [`Checked`] tree, the part of it that runs stands in the place of its first import.
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub root: ExpId,
+    /// The imports, `let`s and `def`s of its top level, in order.
+    pub definitions: Vec<ExpId>,
+    pub first_import: ExpId,
+}
+
+/// What binds a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Variable(VarId),
+    Function(FunId),
 }
 
 /// The variables that last from one entry to the next, in the order of the slots that keep them.
@@ -163,6 +187,42 @@ impl<V, F> Exp<V, F> {
 }
 
 impl<V, F> Tree<V, F> {
+    /// `first`, and then the last part of each `let`, `def` and `;`.
+    pub fn spine(&self, first: ExpId) -> impl Iterator<Item = ExpId> {
+        std::iter::successors(Some(first), |&exp| match self.exps[exp] {
+            Exp::Let(_, rest) | Exp::Def(_, rest) | Exp::Seq(_, rest) => Some(rest),
+            _ => None,
+        })
+    }
+
+    pub fn name_of(&self, definition: Definition) -> Span {
+        match definition {
+            Definition::Variable(variable) => self.variables[variable],
+            Definition::Function(function) => self.functions[function].name,
+        }
+    }
+
+    /// What a `let` or a `def` binds, in order.
+    pub fn defined_by(&self, exp: ExpId) -> impl Iterator<Item = Definition> {
+        let (bindings, functions) = match &self.exps[exp] {
+            Exp::Let(bindings, _) => (&bindings[..], &[][..]),
+            Exp::Def(functions, _) => (&[][..], &functions[..]),
+            _ => Default::default(),
+        };
+        let variables = bindings.iter().flat_map(|&(pattern, _)| self.bound_by(pattern));
+        variables.map(Definition::Variable).chain(functions.iter().copied().map(Definition::Function))
+    }
+
+    /// What the top level of an imported file binds, in order.
+    pub fn top_level_of(&self, module: ModuleId) -> impl Iterator<Item = Definition> {
+        self.modules[module].definitions.iter().flat_map(|&exp| self.defined_by(exp))
+    }
+
+    /// What an importer sees of that. Of two that share a name, it sees the later.
+    pub fn exports(&self, module: ModuleId, source: &Source) -> impl Iterator<Item = Definition> {
+        self.top_level_of(module).filter(|&it| !source.slice(self.name_of(it)).starts_with('_'))
+    }
+
     /// The variables of a pattern, from left to right.
     pub fn bound_by(&self, pattern: PatternId) -> impl Iterator<Item = VarId> {
         let mut pending: SmallVec<[PatternId; 4]> = smallvec![pattern];

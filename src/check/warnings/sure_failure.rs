@@ -4,10 +4,10 @@
 //! parameters, elements and calls it assumes nothing, nor of a variable behind an `if` that may be there to guard its use.
 //! So it misses much, but is never wrong.
 
-use crate::check::resolve::NUMBERS;
 use crate::ids::Table;
 use crate::runtime::abi::library::{Accepts, Builtin, Returns};
 use crate::runtime::abi::tags::Tags;
+use crate::syntax::limits::NUMBERS;
 use crate::syntax::tree::{Checked, Exp, ExpId, Pattern, Prim, VarId};
 use crate::syntax::{Diagnostic, Source};
 
@@ -30,7 +30,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
 
     let guards = innermost_guards(tree, &values);
     let mut warnings = Vec::new();
-    let mut known = Table::<ExpId, Known>::default();
+    let mut known = Table::<ExpId, Known>::filled(tree.exps.len(), Tags::ANY.into());
     for (id, exp) in tree.exps.iter() {
         let value = match *exp {
             Exp::Num(number) => Known { number: Some(number), ..Tags::NUMBER.into() },
@@ -57,7 +57,7 @@ pub fn find(_: &Source, tree: &Checked) -> Vec<Diagnostic> {
             }
             _ => Tags::ANY.into(),
         };
-        known.push(value);
+        known[id] = value;
     }
     warnings
 }

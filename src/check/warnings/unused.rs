@@ -1,7 +1,7 @@
 //! A variable, parameter or function that nothing uses. A name that starts with `_` says that this is meant.
 
 use crate::ids::Table;
-use crate::syntax::tree::{Checked, Exp};
+use crate::syntax::tree::{Checked, Definition, Exp};
 use crate::syntax::{Diagnostic, Source, Span, quote};
 
 pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
@@ -16,6 +16,12 @@ pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
                 called[function] |= !calls_itself;
             }
             _ => {}
+        }
+    }
+    for definition in tree.modules.ids().flat_map(|module| tree.exports(module, source)) {
+        match definition {
+            Definition::Variable(variable) => read[variable] = true,
+            Definition::Function(function) => called[function] = true,
         }
     }
     let mut kinds = Table::filled(tree.variables.len(), "variable");

@@ -12,7 +12,7 @@ use lalrpop_util::ParseError;
 
 use stuck::Stuck;
 
-use super::parse::Refusal;
+use super::parser::Refusal;
 use super::token::Token;
 use super::{Diagnostic, Input, Span};
 

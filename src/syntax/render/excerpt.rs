@@ -20,7 +20,7 @@ pub struct Excerpt<'a> {
     pub marks: Vec<(Range<usize>, &'a Label)>,
 }
 
-/// The excerpts that show `labels`, in the order of the source.
+/// The excerpts that show `labels`, which are of one file, in the order of the source.
 pub fn excerpts<'a>(text: &str, positions: &Positions, mut labels: Vec<&'a Label>) -> Vec<Excerpt<'a>> {
     labels.sort_by_key(|label| label.span.start);
     let line_of = |label: &Label| positions.of(label.span.start).line;

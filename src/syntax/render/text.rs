@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::excerpt::{Excerpt, excerpts};
+use crate::syntax::diagnostic::Label;
 use crate::syntax::{Diagnostic, Position, Positions, Severity, Source};
 
 /// So many diagnostics are shown with their source. Later ones get a line each.
@@ -15,8 +16,7 @@ const LISTED: usize = 200;
 /// All of a run's diagnostics, with ANSI colours if `colour` is set.
 pub fn text(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String {
     let Some(first) = diagnostics.first() else { return String::new() };
-    let positions = Positions::new(&source.text);
-    let name = source.shown_name();
+    let positions = Positions::new(source);
     // The excerpts are cut already, so the renderer must not cut them again.
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() }.term_width(1000);
 
@@ -26,9 +26,10 @@ pub fn text(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String
             out.push('\n');
         }
         if index < IN_FULL {
-            out += &in_full(&renderer, &name, &source.text, &positions, diagnostic);
+            out += &in_full(&renderer, source, &positions, diagnostic);
         } else {
             let Position { line, column } = positions.of(diagnostic.primary.span.start);
+            let name = source.file_at(diagnostic.primary.span.start).shown_name();
             _ = writeln!(out, "{name}:{line}:{column}: {}: {}", diagnostic.severity.name(), diagnostic.title);
         }
     }
@@ -41,29 +42,39 @@ pub fn text(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String
     out
 }
 
-fn in_full(renderer: &Renderer, name: &str, text: &str, positions: &Positions, diagnostic: &Diagnostic) -> String {
+fn in_full(renderer: &Renderer, source: &Source, positions: &Positions, diagnostic: &Diagnostic) -> String {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    // The place is given apart from the excerpts, which may lack the start of its line.
-    let Position { line, column } = positions.of(diagnostic.primary.span.start);
-    let origin = Origin::path(name).line(line).char_column(column);
-
-    let labels = [&diagnostic.primary].into_iter().chain(&diagnostic.related).collect();
-    let excerpts = if text.is_empty() { Vec::new() } else { excerpts(text, positions, labels) };
-    let snippets = excerpts.into_iter().map(|Excerpt { first_line, text, marks }| {
-        let annotations = marks.into_iter().map(|(range, label)| {
-            let is_primary = std::ptr::eq(label, &diagnostic.primary);
-            let kind = if is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
-            kind.span(range).label(Some(label.text.as_str()).filter(|text| !text.is_empty()))
-        });
-        Snippet::source(text).line_start(first_line).fold(false).annotations(annotations)
-    });
-    let hints = diagnostic.hints.iter().map(|hint| Level::HELP.message(hint));
-    let group = level.primary_title(&diagnostic.title).element(origin).elements(snippets).elements(hints);
+    let mut group = Group::with_title(level.primary_title(&diagnostic.title));
+    let mut labels: Vec<_> = [&diagnostic.primary].into_iter().chain(&diagnostic.related).collect();
+    // A file at a time, in the order in which they are first marked.
+    while let Some(first) = labels.first() {
+        // The place is given apart from the excerpts, which may lack the start of its line.
+        let (file, Position { line, column }) = (source.file_at(first.span.start), positions.of(first.span.start));
+        group = group.element(Origin::path(file.shown_name()).line(line).char_column(column));
+        let here = labels.extract_if(.., |label| file.span.contains(label.span.before())).collect();
+        if !source.slice(file.span).is_empty() {
+            let excerpts = excerpts(&source.text, positions, here);
+            group = group.elements(excerpts.into_iter().map(|excerpt| snippet(excerpt, &diagnostic.primary)));
+        }
+    }
+    let group = group.elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(hint)));
 
     // The renderer heads each excerpt with `:::` and its path, and ours have none to show.
-    let is_empty_heading = |line: &str| line.contains("::: ") && !line.contains(['|', '=', '>', '`']);
+    let is_empty_heading = |line: &str| {
+        line.split_once("::: ").is_some_and(|(margin, path)| {
+            !margin.contains(['|', '=', '>', '`']) && anstream::adapter::strip_str(path).to_string().is_empty()
+        })
+    };
     renderer.render(&[group]).lines().filter(|line| !is_empty_heading(line)).flat_map(|line| [line, "\n"]).collect()
+}
+
+fn snippet<'a>(Excerpt { first_line, text, marks }: Excerpt<'a>, primary: &Label) -> Snippet<'a, Annotation<'a>> {
+    let annotations = marks.into_iter().map(|(range, label)| {
+        let kind = if std::ptr::eq(label, primary) { AnnotationKind::Primary } else { AnnotationKind::Context };
+        kind.span(range).label(Some(label.text.as_str()).filter(|text| !text.is_empty()))
+    });
+    Snippet::source(text).line_start(first_line).fold(false).annotations(annotations)
 }
