@@ -31,8 +31,8 @@ impl Check {
         let name = input::name_of(&self.file);
         let checked = match input::read_bytes(&self.file) {
             Ok(bytes) => {
-                let path = Some(self.file.as_path()).filter(|path| !input::is_standard_stream(path));
-                Program::from_bytes(name, &bytes, Main { path, ..Main::NOWHERE }, &mut Disk)
+                let main = if input::is_standard_stream(&self.file) { Main::NOWHERE } else { Main::file(&self.file) };
+                Program::from_bytes(name, &bytes, main, &mut Disk)
             }
             // An editor should get JSON whatever went wrong.
             Err(Failure::Message { title, hint }) if self.format == Format::Json => {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::shown;
 use super::{Failure, report, streams};
+use crate::syntax::imports::{Disk, Main};
 use crate::syntax::tree::Checked;
 use crate::syntax::{Source, limits};
 
@@ -48,8 +49,9 @@ impl Invocation {
 /// Reads, parses and checks a program, and shows its errors. Warnings are shown only on a terminal.
 pub fn load<'a>(request: impl Into<Request<'a>>) -> Result<(Source, Checked), Failure> {
     let Request { path, folder } = request.into();
-    let source = read(path)?;
-    let tree = crate::front_end(&source).map_err(|errors| report::errors(&source, &errors))?;
+    let mut source = read(path)?;
+    let main = if is_standard_stream(path) { Main::NOWHERE } else { Main::file(path) };
+    let tree = crate::load(&mut source, main, &mut Disk).map_err(|errors| report::errors(&source, &errors))?;
     report::warnings_on_terminal(&source, &tree);
     if let Some(folder) = folder {
         std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
