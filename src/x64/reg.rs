@@ -74,6 +74,14 @@ impl RegSet {
         RegSet(self.0 | 1 << reg.0)
     }
 
+    pub fn members(mut self) -> impl Iterator<Item = Reg> + Clone {
+        std::iter::from_fn(move || {
+            let lowest = (self.0 != 0).then(|| Reg(self.0.trailing_zeros() as u8));
+            self.0 &= self.0.wrapping_sub(1);
+            lowest
+        })
+    }
+
     pub fn set(&mut self, reg: Reg, member: bool) {
         self.0 = self.0 & !(1 << reg.0) | u16::from(member) << reg.0;
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::assembly::Line;
 use super::instr::{Condition, Label};
-use super::reg::Reg;
+use super::reg::{RAX, RCX, RDX, Reg, RegSet};
 use crate::ids::Table;
 use crate::ir::{BlockId, Operand, Operands, Origin, Var};
 
@@ -64,10 +64,32 @@ pub enum Kind {
     Widening,
     /// As `Widening`, but it may fail.
     Dividing,
+    /// As `Pure`, and it keeps a count in `rcx`, where neither its inputs nor its output can be.
+    Shifting,
     /// It calls a service that may collect. It writes no register that it was given before that call.
     Safepoint,
     /// The allocator moves these arguments into place; the step's code is the call, and its result is in `rax`.
     Call(Box<Operands>),
+}
+
+impl Kind {
+    /// The registers that the step's code names itself, and so must be empty when it starts.
+    pub fn clobbers(&self) -> RegSet {
+        match self {
+            Kind::Widening | Kind::Dividing => RegSet::default().with(RAX).with(RDX),
+            Kind::Shifting => RegSet::default().with(RCX),
+            Kind::Pure | Kind::Effect | Kind::Safepoint | Kind::Call(_) => RegSet::default(),
+        }
+    }
+
+    /// Whether the step can go if nothing uses its output.
+    pub fn is_removable(&self) -> bool {
+        matches!(self, Kind::Pure | Kind::Widening | Kind::Shifting)
+    }
+
+    pub fn may_collect(&self) -> bool {
+        matches!(self, Kind::Safepoint | Kind::Call(_))
+    }
 }
 
 #[derive(Clone, Copy)]

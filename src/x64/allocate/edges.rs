@@ -10,7 +10,7 @@ use crate::runtime::abi::value::STRING_TAG;
 use crate::syntax::Span;
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Instr, Mem};
-use crate::x64::reg::{ALLOCATABLE, ARGUMENTS, RAX, RDX, RegSet, SCRATCH};
+use crate::x64::reg::{ALLOCATABLE, ARGUMENTS, RAX, RegSet, SCRATCH};
 use crate::x64::step::Kind;
 
 /// Values, each with where it must go and the name that it has there.
@@ -137,12 +137,11 @@ impl Allocator<'_, '_> {
             .filter(|&(reads, var)| !always_calls && (reads > 0 || !calls && self.state.reg_of(var).is_some()))
             .collect();
         wanted.sort_by_key(|&(reads, _)| std::cmp::Reverse(reads));
-        let (needed, divides) = self.needs_of(entered);
+        let (needed, avoided) = self.needs_of(entered);
         let room = ALLOCATABLE.len().saturating_sub(needed);
         let may_be_displaced = calls || wanted.len() > room;
         wanted.truncate(room);
 
-        let avoided = if divides { RegSet::default().with(RAX).with(RDX) } else { RegSet::default() };
         let before = self.state;
         for (reg, var) in before.contents() {
             if avoided.contains(reg) || !wanted.iter().any(|&(_, kept)| kept == var) {
@@ -160,11 +159,11 @@ impl Allocator<'_, '_> {
         self.state.contents().for_each(|(reg, var)| self.hints[var] = Hint::Reg(reg));
     }
 
-    /// The most registers that a loop's own variables take at once, and whether it needs `rax` and `rdx`.
-    fn needs_of(&self, entered: &Loop) -> (usize, bool) {
+    /// The most registers that a loop's own variables take at once, and those that its steps clobber.
+    fn needs_of(&self, entered: &Loop) -> (usize, RegSet) {
         let (liveness, selected) = (&self.liveness, self.selected);
         let invariant_count = liveness.blocks[entered.header].live_in.len();
-        let (mut most, mut divides) = (0, false);
+        let (mut most, mut clobbered) = (0, RegSet::default());
         for block in entered.blocks() {
             let info = &liveness.blocks[block];
             let parameters = self.function.blocks[block].parameters.iter().filter(|&&var| liveness.is_read(var));
@@ -183,14 +182,15 @@ impl Allocator<'_, '_> {
                 dying.dedup();
                 let widens = matches!(step.kind, Kind::Widening | Kind::Dividing);
                 let reuses = selected.inputs_of(step).iter().any(|input| !input.late && dying.contains(&input.var));
-                let extra = if widens { 2 } else { usize::from(step.output.is_some() && !reuses) };
+                let extra =
+                    step.kind.clobbers().members().count() + usize::from(step.output.is_some() && !reuses && !widens);
                 most = most.max(live + usize::from(step.temporaries) + extra);
                 live = (live + usize::from(step.output.is_some_and(|output| liveness.is_read(output))))
                     .saturating_sub(dying.len());
-                divides |= widens;
+                clobbered.0 |= step.kind.clobbers().0;
             }
         }
-        (most, divides)
+        (most, clobbered)
     }
 
     /// Each parameter stays where `model` has its argument, if it can. One that finds no register lives in its slot.

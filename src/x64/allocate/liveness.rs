@@ -82,7 +82,7 @@ impl Liveness {
                 let step = &selected.steps[index];
                 // Every read of a variable comes later than its definition, so all have been counted.
                 let unread = step.output.is_some_and(|output| self.first_read[output.index()] == 0);
-                if unread && matches!(step.kind, Kind::Pure | Kind::Widening) {
+                if unread && step.kind.is_removable() {
                     self.wanted[index] = false;
                     continue;
                 }

@@ -106,7 +106,7 @@ impl Allocator<'_, '_> {
             self.residents.extend((name.end > 0).then_some(Resident { block, reg, name }));
         }
         self.blocks[block].hot.reserve(3 * steps.len() + 2);
-        if selected.steps[steps.clone()].iter().any(|step| matches!(step.kind, Kind::Safepoint | Kind::Call(_))) {
+        if selected.steps[steps.clone()].iter().any(|step| step.kind.may_collect()) {
             self.begin_roots(block);
         }
         for index in steps {

@@ -14,15 +14,11 @@ use crate::x64::step::{self, Kind, Need, OUTPUT, Step};
 impl Allocator<'_, '_> {
     pub(super) fn step(&mut self, step: &Step) {
         let inputs = self.selected.inputs_of(step);
-        let mut locked = RegSet::default();
-        if matches!(step.kind, Kind::Widening | Kind::Dividing) {
-            locked = locked.with(RAX).with(RDX);
-            [RAX, RDX].into_iter().for_each(|reg| self.vacate(reg, locked));
-        }
-        let clobbered = locked;
+        let clobbered = step.kind.clobbers();
+        clobbered.members().for_each(|reg| self.vacate(reg, clobbered));
 
         let in_registers = || inputs.iter().filter(|input| input.need == Need::Register).map(|input| input.var);
-        locked = in_registers().filter_map(|var| self.state.reg_of(var)).fold(locked, RegSet::with);
+        let mut locked = in_registers().filter_map(|var| self.state.reg_of(var)).fold(clobbered, RegSet::with);
         for var in in_registers() {
             if self.state.reg_of(var).is_none() {
                 let reg = self.take_register(self.hint(var), locked);
@@ -45,10 +41,10 @@ impl Allocator<'_, '_> {
             let is_late = |var: Var| inputs.iter().any(|input| input.var == var && input.late);
             let mut reusable = dying.iter().filter(|&&var| !is_late(var)).filter_map(|&var| self.state.reg_of(var));
             let hint = self.hint(output);
-            // What is clobbered is free for the output, which is written last.
-            let usable = RegSet(locked.0 & !clobbered.0);
+            // A division is done with its two registers by the time that it writes the output.
+            let taken = if step.kind == Kind::Shifting { locked } else { RegSet(locked.0 & !clobbered.0) };
             let hinted = hint.filter(|&hint| {
-                self.state.is_free(hint) && !usable.contains(hint) || reusable.clone().any(|reg| reg == hint)
+                self.state.is_free(hint) && !taken.contains(hint) || reusable.clone().any(|reg| reg == hint)
             });
             let widened = Some(RDX).filter(|&rdx| clobbered.contains(rdx));
             (output, hinted.or_else(|| reusable.next()).or(widened).unwrap_or_else(|| self.take_register(None, locked)))
@@ -83,7 +79,7 @@ impl Allocator<'_, '_> {
     /// Writes a step's code with its placeholders filled in.
     fn emit_step(&mut self, step: &Step, places: &[Arg]) {
         let mut safepoint = Note::None;
-        if matches!(step.kind, Kind::Safepoint | Kind::Call(_)) {
+        if step.kind.may_collect() {
             let registers = self.state.contents().filter(|&(_, var)| self.may_be_on_heap(var)).map(|(reg, _)| reg);
             safepoint = Note::Safepoint {
                 point: self.frame.next_point,

@@ -57,12 +57,11 @@ impl Builder<'_, '_> {
             self.emit(Instr::Shift(Shift::SignedRight, OUTPUT, count.clamp(0, LONGEST_SHIFT) as u8));
             Kind::Pure
         } else {
-            let (number, tagged) = (self.late_reg(number), self.late_arg(count));
-            self.emit(Instr::mov(RCX, tagged));
+            self.move_to(RCX, count);
             self.untag_count(RCX, count);
-            self.emit(Instr::mov(OUTPUT, number));
+            self.move_to(OUTPUT, number);
             self.emit(Instr::ShiftByCount(OUTPUT));
-            Kind::Widening // SHIFTING
+            Kind::Shifting
         };
         self.remark(Instr::and(OUTPUT, -2), &"as a number");
         self.end_step(kind, result);
