@@ -28,6 +28,7 @@ pub use tidy::Predecessors;
 pub use verify::verify;
 
 use crate::ids::{Table, id};
+use crate::notes::Journal;
 use crate::runtime::abi::context::OPERAND_COUNT;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::Value;
@@ -72,6 +73,7 @@ pub struct Program {
     pub prints_value: bool,
     /// Whether an append may leave a string with room in an array or a table.
     pub elements_own_strings: bool,
+    pub journal: Journal,
 }
 
 pub type Literals = Table<StringId, Vec<u8>>;

@@ -11,6 +11,7 @@ use crate::ids::Table;
 use crate::ir::{
     Block, BlockId, Exit, ExitKind, Fact, Function, FunctionId, InlinedId, Inst, Op, Operand, Origin, Program, Var,
 };
+use crate::notes::{Decision, Reluctance};
 use crate::syntax::Span;
 
 /// A callee of up to this size is no longer than its call.
@@ -60,19 +61,31 @@ fn size(function: &Function) -> usize {
     function.blocks.len() + function.insts().filter(|inst| !matches!(inst.op, Op::Require(..) | Op::Length)).count()
 }
 
+fn reluctance(callee: Candidate, runs_once: bool) -> Reluctance {
+    let limit = if callee.call_count == 1 { LARGE } else { SMALL };
+    match callee {
+        Candidate { is_ready: false, .. } => Reluctance::Recursive,
+        Candidate { size, .. } if size > limit => Reluctance::Large { size, limit },
+        Candidate { call_count: 2.., .. } if runs_once => Reluctance::RunsOnce,
+        _ => Reluctance::NoRoom,
+    }
+}
+
 impl Inliner<'_> {
     fn fill(&mut self, id: FunctionId) {
         let mut caller = std::mem::take(&mut self.program.functions[id]);
-        let Inliner { program: Program { functions, inlined_calls, .. }, candidates, growth_left } = self;
+        let Inliner { program: Program { functions, inlined_calls, journal, .. }, candidates, growth_left } = self;
         let is_main = id == crate::ir::MAIN;
-        let changed = replace_calls(&mut caller, inlined_calls, |callee, in_loop| {
+        let changed = replace_calls(&mut caller, inlined_calls, |callee, origin, in_loop| {
             let Candidate { is_ready, size, depth, call_count } = candidates[callee];
             let has_room = candidates[id].size + size <= LARGEST_CALLER;
             let is_free = size <= TINY || call_count == 1 && size <= LARGE && has_room;
             let is_worth_it = size <= SMALL.min(*growth_left) && has_room && (in_loop || !is_main);
             if !is_ready || depth >= DEEPEST || !is_free && !is_worth_it {
+                journal.record(origin, || Decision::Called(reluctance(candidates[callee], is_main && !in_loop)));
                 return None;
             }
+            journal.record(origin, || Decision::Inlined(functions[callee].name));
             *growth_left -= if is_free { 0 } else { size };
             candidates[callee].call_count -= 1;
             if call_count > 1 {
@@ -85,7 +98,7 @@ impl Inliner<'_> {
         if changed {
             let self_calls = |function: &Function| function.callees().filter(|&callee| callee == id).count();
             let before = self_calls(&caller);
-            make_loop(&mut caller, id);
+            make_loop(&mut caller, id, journal);
             candidates[id].call_count -= before - self_calls(&caller);
             candidates[id].size = size(&caller);
         }
@@ -99,7 +112,7 @@ impl Inliner<'_> {
         if is_ready || 2 * original_size > LARGEST_UNROLLED {
             return;
         }
-        let Program { functions, inlined_calls, .. } = self.program;
+        let Program { functions, inlined_calls, journal, .. } = self.program;
         let (original, function) = (functions[id].clone(), &mut functions[id]);
         for _ in 0..2 {
             let growth = original_size * function.callees().filter(|&callee| callee == id).count();
@@ -107,16 +120,18 @@ impl Inliner<'_> {
                 break;
             }
             self.growth_left -= growth;
-            replace_calls(function, inlined_calls, |callee, _| (callee == id).then_some(&original));
+            replace_calls(function, inlined_calls, |callee, origin, _| {
+                (callee == id).then_some(&original).inspect(|it| journal.record(origin, || Decision::Inlined(it.name)))
+            });
         }
     }
 }
 
-/// Inlines each call for which `choose`, given the callee and whether the call is in a loop, gives a body.
+/// Inlines each call for which `choose`, given the callee, the call and whether it is in a loop, gives a body.
 fn replace_calls<'a>(
     caller: &mut Function,
     inlined_calls: &mut Table<InlinedId, Origin>,
-    mut choose: impl FnMut(FunctionId, bool) -> Option<&'a Function>,
+    mut choose: impl FnMut(FunctionId, Origin, bool) -> Option<&'a Function>,
 ) -> bool {
     let block_count = caller.blocks.len();
     for mut block in caller.blocks.ids() {
@@ -127,7 +142,9 @@ fn replace_calls<'a>(
         let Block { parameters, body, exit } = caller.blocks[block].take();
         caller.blocks[block].parameters = parameters;
         for inst in body {
-            let Some(callee) = (if let Op::Call(callee) = inst.op { choose(callee, in_loop) } else { None }) else {
+            let Some(callee) =
+                (if let Op::Call(callee) = inst.op { choose(callee, inst.origin, in_loop) } else { None })
+            else {
                 caller.blocks[block].body.push(inst);
                 continue;
             };
@@ -138,7 +155,8 @@ fn replace_calls<'a>(
             caller.blocks[block].exit = Exit::new(ExitKind::Jump(entry), &inst.operands, inst.origin);
             block = after;
         }
-        let callee = if let ExitKind::TailCall(callee) = exit.kind { choose(callee, in_loop) } else { None };
+        let callee =
+            if let ExitKind::TailCall(callee) = exit.kind { choose(callee, exit.origin, in_loop) } else { None };
         // A tail call leaves no trace of the caller, so its callee takes the caller's place in a backtrace.
         let entry =
             callee.map(|callee| splice(caller, callee, &mut Origins::under(exit.origin.inlined, inlined_calls), None));

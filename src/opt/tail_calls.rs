@@ -1,12 +1,13 @@
 //! A function's tail calls of itself become jumps, so that its loop is a loop to every later pass.
 
 use crate::ir::{ENTRY, Exit, ExitKind, Function, FunctionId, Operands, Program};
+use crate::notes::{Decision, Journal};
 
 pub fn run(program: &mut Program) {
-    program.functions.ids().for_each(|id| make_loop(&mut program.functions[id], id));
+    program.functions.ids().for_each(|id| make_loop(&mut program.functions[id], id, &program.journal));
 }
 
-pub fn make_loop(function: &mut Function, id: FunctionId) {
+pub fn make_loop(function: &mut Function, id: FunctionId, journal: &Journal) {
     if !function.blocks.values().any(|block| block.exit.kind == ExitKind::TailCall(id)) {
         return;
     }
@@ -17,6 +18,7 @@ pub fn make_loop(function: &mut Function, id: FunctionId) {
     let header = function.blocks.push(body);
     function.blocks[ENTRY].exit = Exit::new(ExitKind::Jump(header), &arguments, origin);
     for block in function.blocks.values_mut().filter(|block| block.exit.kind == ExitKind::TailCall(id)) {
+        journal.record(block.exit.origin, || Decision::Looped);
         block.exit.kind = ExitKind::Jump(header);
     }
     function.tidy();

@@ -66,6 +66,7 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
         is_entry: tree.session.is_some(),
         prints_value: tree.prints_value,
         elements_own_strings: false,
+        journal: Default::default(),
     })
 }
 

@@ -15,6 +15,7 @@ use super::analysis::flow::{Flow, Node, Nodes};
 use super::analysis::live::LiveSets;
 use crate::ids::Table;
 use crate::ir::{Block, BlockId, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Origin, Program, Var};
+use crate::notes::{Copying, Decision, Journal};
 use crate::runtime::abi::tags::Tags;
 
 struct Ownership {
@@ -75,7 +76,8 @@ pub fn run(program: &mut Program) {
         if function.facts.ids().any(is_tracked) {
             let live = LiveSets::of(function, is_tracked);
             places.lend_all(|var| live.is_always_live(var));
-            let mut marker = Marker { ownership: &ownership, id, live, places, backwards: Vec::new() };
+            let mut marker =
+                Marker { ownership: &ownership, journal: &program.journal, id, live, places, backwards: Vec::new() };
             function.blocks.ids().for_each(|block| marker.block(function, block));
             marker.places.guard_loans(function);
         }
@@ -119,6 +121,7 @@ impl Ownership {
 /// Goes through the blocks of one function, each backwards, so that `live` always holds what is used later.
 struct Marker<'a> {
     ownership: &'a Ownership,
+    journal: &'a Journal,
     id: FunctionId,
     live: LiveSets,
     places: Places,
@@ -165,6 +168,10 @@ impl Marker<'_> {
         self.places.pass_uses(&inst.operands[1..]);
         let may_grow = left.is_some_and(|left| !is_needed_again && self.places.pass_append(left, result));
         self.places.pass_uses(&inst.operands[..1]);
+        if left.is_some() && !may_grow {
+            let reason = if is_needed_again { Copying::UsedAgain } else { Copying::Borrowed };
+            self.journal.record(inst.origin, || Decision::Copied(reason));
+        }
         if let Op::Plus { in_place } | Op::Concat { in_place, .. } = &mut inst.op {
             *in_place = may_grow;
         }

@@ -16,6 +16,7 @@ use crate::ir::{
     Block, BlockId, ENTRY, Exit, ExitKind, Fact, Function, Inst, Literals, Op, Operand, Program, Substitution, Test,
     Var,
 };
+use crate::notes::{Decision, Doubt, Journal};
 
 pub fn run(program: &mut Program) {
     program.functions.values_mut().for_each(|function| simplify(function, &program.literals, false));
@@ -23,12 +24,13 @@ pub fn run(program: &mut Program) {
 }
 
 pub fn run_with_relations(program: &mut Program) {
-    program.functions.values_mut().for_each(|function| simplify(function, &program.literals, true));
+    program.functions.values_mut().for_each(|function| walk(function, &program.literals, true, &program.journal));
     program.drop_uncalled_functions();
 }
 
 struct Simplifier<'a> {
     blocks: &'a mut Table<BlockId, Block>,
+    journal: &'a Journal,
     path: Path<'a>,
     relations: Option<Relations>,
     substitution: Substitution,
@@ -52,12 +54,17 @@ struct Definition {
 }
 
 pub fn simplify(function: &mut Function, literals: &Literals, with_relations: bool) {
+    walk(function, literals, with_relations, &Journal::default());
+}
+
+fn walk(function: &mut Function, literals: &Literals, with_relations: bool, journal: &Journal) {
     let (var_count, block_count) = (function.facts.len(), function.blocks.len());
     let unknown = Definition { block: ENTRY, op: None, first: Operand::ZERO, last: Operand::ZERO };
     let mut simplifier = Simplifier {
         path: Path::new(&function.blocks, &function.cfg, literals, std::mem::take(&mut function.facts)),
         is_reached: function.blocks.ids().map(|block| block == ENTRY).collect(),
         blocks: &mut function.blocks,
+        journal,
         relations: with_relations.then(|| Relations::new(var_count)),
         substitution: Substitution::default(),
         definitions: Table::filled(var_count, unknown),
@@ -122,6 +129,9 @@ impl Simplifier<'_> {
     }
 
     fn keep(&mut self, inst: Inst) -> bool {
+        if let (false, &[a, b, ..]) = (inst.is_removable(), &inst.operands[..]) {
+            self.journal.record(inst.origin, || Decision::Checked(self.doubt(inst.op, a, b)));
+        }
         let mut finishes = self.path.survive(&inst);
         if let Some(result) = inst.result {
             let fact = self.path.facts[result].meet(self.path.evaluate(&inst));
@@ -185,6 +195,11 @@ impl Simplifier<'_> {
     fn decide(&mut self, test: Test, a: Operand, b: Operand) -> Option<bool> {
         let by_facts = test.decide(self.path.fact(a), self.path.fact(b));
         by_facts.or_else(|| self.relations.as_ref()?.decide(&mut self.path, test, a, b))
+    }
+
+    fn doubt(&mut self, op: Op, a: Operand, b: Operand) -> Doubt {
+        let is_below_end = matches!(op, Op::Require(Test::Within, _)) && self.decide(Test::Less, a, b) == Some(true);
+        Doubt { op, operands: [a, b], facts: [a, b].map(|operand| self.path.fact(operand)), is_below_end }
     }
 
     fn definition(&self, operand: Operand) -> Option<(Op, Operand, Operand)> {
