@@ -12,6 +12,14 @@ pub fn descend<R>(depth: usize, level: impl FnOnce() -> R) -> R {
     if depth < 48 { level() } else { stacker::maybe_grow(128 << 10, 4 << 20, level) }
 }
 
+/// Runs a whole command, on a segment of its own if `ulimit -s` leaves too little for the levels that skip the test.
+pub fn with_room<R>(command: impl FnOnce() -> R) -> R {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call writes only `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_STACK, &mut limit) };
+    if limit.rlim_cur >= 2 << 20 { command() } else { stacker::grow(4 << 20, command) }
+}
+
 /// Makes a segment that the system refuses an ordinary "out of memory". `stacker` reports it only by a panic.
 pub fn report_refusals() {
     let report_bug = panic::take_hook();

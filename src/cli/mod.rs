@@ -97,7 +97,7 @@ pub fn main() -> ExitCode {
         // A parent may have left this ignored, and then no child's status could be had.
         libc::signal(libc::SIGCHLD, libc::SIG_DFL);
     }
-    execute(std::env::args_os())
+    crate::stack::with_room(|| execute(std::env::args_os()))
 }
 
 /// Runs a command line, whose first word is the program's name.

@@ -110,3 +110,32 @@ fn ignored_and_blocked_signals_stop_no_command() {
         assert!(ran.status.success() && ran.stderr.is_empty(), "{line}: {ran:?}");
     }
 }
+
+#[test]
+fn every_command_works_on_a_small_stack() {
+    let folder = project();
+    folder.write("x.snek", format!("{}42{}", "[0 + ".repeat(300), "][0]".repeat(300)));
+    for command in PRINTERS {
+        stdout_of(shell(&folder, &format!("ulimit -s 48; sunbeam {command} < x.snek > file")));
+    }
+}
+
+#[test]
+fn every_command_works_in_little_memory() {
+    let folder = project();
+    for (limit, command) in ["-d 500000", "-v 500000"].iter().flat_map(|limit| PRINTERS.map(|it| (limit, it))) {
+        stdout_of(shell(&folder, &format!("ulimit {limit}; sunbeam {command} < x.snek > file")));
+    }
+}
+
+#[test]
+fn tests_take_turns_when_descriptors_or_memory_are_few() {
+    let folder = Folder::new();
+    for index in 0..40 {
+        folder.write(format!("{index}.snek"), "1");
+        folder.write(format!("{index}.out"), "1");
+    }
+    for limit in ["-n 24", "-v 300000", "-d 60000"] {
+        assert_eq!(stdout_of(shell(&folder, &format!("ulimit {limit}; sunbeam test -j 40"))), "40 passed, 0 failed\n");
+    }
+}

@@ -105,7 +105,7 @@ impl Test {
         let next = &AtomicUsize::new(0);
         thread::scope(|scope| {
             let (sender, finished) = mpsc::channel();
-            for job in 0..jobs.min(programs.len()) {
+            for job in 0..jobs.min(programs.len()).min(process::most_at_once()) {
                 let sender = sender.clone();
                 let started = thread::Builder::new().spawn_scoped(scope, move || {
                     loop {

@@ -12,6 +12,14 @@ pub const MOST_OUTPUT: usize = 256 << 20;
 /// How long a program that is out of time gets to deliver its output and say where it was.
 const LAST_WORDS: Duration = Duration::from_secs(2);
 
+/// How many can be started and watched side by side within `ulimit -n`.
+pub fn most_at_once() -> usize {
+    const DESCRIPTORS_EACH: usize = 10;
+    // SAFETY: the call touches no memory.
+    let descriptors = unsafe { libc::sysconf(libc::_SC_OPEN_MAX) };
+    usize::try_from(descriptors).map_or(usize::MAX, |descriptors| (descriptors / DESCRIPTORS_EACH).max(1))
+}
+
 /// It is killed when it is dropped.
 pub struct Process(Child);
 
