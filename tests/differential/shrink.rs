@@ -1,12 +1,11 @@
 //! Makes a failing program small.
 //!
-//! It works on tokens, and knows little but that brackets come in pairs. Most of what it tries is not a program at all,
+//! It works on tokens, and knows little but that brackets and blocks come in pairs. Most of what it tries is not a program at all,
 //! which the caller's test finds out cheaply.
 
 use std::ops::Range;
 
-/// A token, with the white space before it.
-type Token = String;
+use crate::tokens::{Token, nesting, tokens};
 
 const CONSTANTS: [&str; 6] = ["0", "1", "true", "false", "'a'", "\"a\""];
 
@@ -61,8 +60,10 @@ impl Shrinker<'_> {
         if nesting(&self.tokens[open]) != 1 {
             return;
         }
-        let end = self.ends(open)[0];
-        let is_boundary = |position: usize| [",", ":", ";", "in", "else", ")", "]"].contains(&self.word(position));
+        let Some(&end) = self.ends(open).first() else { return };
+        let is_boundary = |position: usize| {
+            [",", ":", ";", "in", "elif", "else", "end", ")", "]", "}"].contains(&self.word(position))
+        };
         let mut parts = Vec::new();
         for start in [open].into_iter().chain(self.ends(open + 1).into_iter().filter(|&end| is_boundary(end))) {
             let ends = if start + 1 < end { self.ends(start + 1) } else { Vec::new() };
@@ -151,32 +152,4 @@ impl Shrinker<'_> {
 fn size(tokens: &[Token]) -> (usize, usize) {
     let is_plain = |token: &&Token| CONSTANTS.contains(&token.trim_start());
     (tokens.len(), tokens.len() - tokens.iter().filter(is_plain).count())
-}
-
-fn nesting(token: &str) -> i32 {
-    match token.trim_start() {
-        "(" | "[" => 1,
-        ")" | "]" => -1,
-        _ => 0,
-    }
-}
-
-/// Splits a generated program, which has no comments and no quotes inside its literals.
-fn tokens(program: &str) -> Vec<Token> {
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let mut tokens = Vec::new();
-    let mut rest = program.trim_end();
-    while let Some(first) = rest.trim_start().chars().next() {
-        let text = rest.trim_start();
-        let length = match first {
-            '"' | '\'' => text[1..].find(first).expect("a literal is closed") + 2,
-            _ if is_word(first) => text.find(|c| !is_word(c)).unwrap_or(text.len()),
-            _ if ["==", "!=", "<=", ">=", ":=", "&&", "||", ".."].iter().any(|pair| text.starts_with(pair)) => 2,
-            _ => 1,
-        };
-        let (token, after) = rest.split_at(rest.len() - text.len() + length);
-        tokens.push(token.to_owned());
-        rest = after;
-    }
-    tokens
 }

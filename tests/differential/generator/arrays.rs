@@ -13,7 +13,7 @@ const LONG_LITERAL: usize = 16;
 impl Generator {
     pub fn array(&mut self, element: &Rc<Type>, least: usize) -> String {
         let (has_room, kind) = (self.has_room(), Type::Array(element.clone(), least));
-        let is_flat = !matches!(**element, Type::Array(..) | Type::Record(_));
+        let is_flat = !element.is_collection();
         one_of! { self;
             8 if has_room || least < 4 => {
                 let length = least + if has_room { self.pick(&[0, 0, 1, 2]) } else { 0 };
@@ -29,13 +29,20 @@ impl Generator {
             },
             4 if has_room => self.derived(&kind, element),
             1 if has_room => {
-                let other = self.value(&Type::Array(element.clone(), 0));
+                let other = self.value(&Type::Array(element.clone(), least.min(1)));
                 format!("concat({}, left({other}, 2))", self.value(&kind))
             },
             3 if **element == Type::Char => {
                 format!("chars(left({}, 30))", self.value(&Type::String(least)))
             },
             3 if **element == Type::String(0) && least <= 1 => format!("split({}, {})", self.text(), self.separator()),
+            3 if **element == Type::String(0) && least == 0 => {
+                format!("{}(left({}, 30))", self.pick(&["words", "lines", "characters"]), self.text())
+            },
+            2 if has_room => format!("sort({})", self.value(&kind)),
+            2 if has_room && self.uses.growth => {
+                format!("push(left({}, {}), {})", self.value(&kind), least + 9, self.value(element))
+            },
         }
     }
 
@@ -52,6 +59,7 @@ impl Generator {
         let (source, least) = (self.value(kind), kind.least_length().expect("it is a container"));
         one_of! { self;
             2 => format!("copy({source})"),
+            1 => format!("reverse({source})"),
             2 => format!("{}({source}, {})", self.pick(&["left", "right"]), self.count(least)),
             1 => format!("substr({source}, 0, {})", self.count(least)),
             2 if least == 0 => format!("drop({source}, {})", self.count(0)),
@@ -128,7 +136,16 @@ impl Generator {
                 self.element(&container, way)
             }
         };
-        let value = if self.one_in(3) { self.successor(&place) } else { self.value(&place.kind) };
-        Some(format!("({} := {value})", place.code))
+        Some(self.change(&place))
+    }
+
+    /// The position of a value in an array.
+    pub fn search(&mut self) -> String {
+        let (Typed { code, .. }, element) = self.sequence();
+        let wanted = self.value(&element);
+        one_of! { self;
+            2 => format!("find({code}, {wanted})"),
+            1 => format!("find_from({code}, {wanted}, {})", self.count(0)),
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::scope::Typed;
 use super::types::Type;
 
 /// Writes one arm of a branch.
-type Arm<'a> = &'a mut dyn FnMut(&mut Generator) -> String;
+pub type Arm<'a> = &'a mut dyn FnMut(&mut Generator) -> String;
 
 impl Generator {
     pub fn boolean(&mut self) -> String {
@@ -19,7 +19,7 @@ impl Generator {
             },
             2 => format!("({} % {} == 0)", self.number().code, self.pick(&[2, 2, 3, 4, -2, 8])),
             4 if has_room => {
-                let operator = self.pick(&["&&", "||"]);
+                let operator = self.pick(&["&&", "||", "and", "or"]);
                 format!("({} {operator} {})", self.value(&Type::Boolean), self.value(&Type::Boolean))
             },
             1 if has_room => format!("(!{})", self.value(&Type::Boolean)),
@@ -33,9 +33,11 @@ impl Generator {
                 }
             },
             1 => {
-                let test = self.pick(&["isnum", "isbool", "ischar", "isstring", "isarray"]);
+                let test = self.pick(&["isnum", "isbool", "ischar", "isstring", "isarray", "istable"]);
                 format!("{test}({})", self.value(&Type::Any))
             },
+            1 => format!("{}({})", self.pick(&["is_digit", "is_letter", "is_space"]), self.value(&Type::Char)),
+            2 if has_room && self.uses.tables => self.membership(),
             1 if has_room => format!("{}({}, {})", self.pick(&["starts_with", "ends_with"]), self.text(), self.piece()),
         }
     }
@@ -43,6 +45,12 @@ impl Generator {
     pub fn branch(&mut self, arm: Arm<'_>) -> String {
         one_of! { self;
             5 => format!("(if {}: {} else: {})", self.value(&Type::Boolean), arm(self), arm(self)),
+            2 => {
+                let mut guarded = || format!("{}: {}", self.value(&Type::Boolean), arm(self));
+                let arms = format!("{} elif {} else: {}", guarded(), guarded(), arm(self));
+                if self.one_in(2) { format!("(if {arms})") } else { format!("(when {arms} end)") }
+            },
+            2 if self.uses.tables => self.branch_on_key(arm),
             3 => self.branch_on_size(arm),
             2 => self.branch_on_type(arm),
             2 => self.branch_on_bounds(arm),
@@ -50,7 +58,7 @@ impl Generator {
     }
 
     /// Writes an arm in which `name` is known to be of this type.
-    fn knowing(&mut self, name: &str, kind: Type, arm: Arm<'_>) -> String {
+    pub fn knowing(&mut self, name: &str, kind: Type, arm: Arm<'_>) -> String {
         self.scoped(|this| {
             this.scope.bind(name, kind);
             arm(this)
@@ -84,7 +92,7 @@ impl Generator {
             1 => (format!("isbool({name})"), Type::Boolean),
             1 => (format!("{name} == false || {name} == true"), Type::Boolean),
             // A store through this name may change the type of an element that other code relies on.
-            1 if self.careless => (format!("(if isarray({name}): length({name}) > 0 else: false)"), any_array()),
+            1 if self.careless => (format!("isarray({name}) and length({name}) > 0"), any_array()),
         };
         let (then, otherwise) = (self.knowing(&name, kind, arm), self.knowing(&name, Type::Any, arm));
         format!("(let {name} = {value} in if {test}: {then} else: {otherwise})")
@@ -99,6 +107,7 @@ impl Generator {
         let end = format!("length({c}){slack}");
         let branch = one_of! { self;
             2 => format!("if {i} >= {first} && {i} < {end}: {inside} else: {outside}"),
+            2 => format!("if {i} >= {first} and {i} < {end}: {inside} else: {outside}"),
             1 => format!("if {i} < {first} || {end} <= {i}: {outside} else: {inside}"),
             1 => format!("if (if {i} < {first}: false else: {i} <= {end} - 1): {inside} else: {outside}"),
         };

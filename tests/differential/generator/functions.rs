@@ -2,7 +2,7 @@
 
 use super::numbers::Number;
 use super::range::Range;
-use super::scope::{Function, Typed};
+use super::scope::{Cost, Function, Typed};
 use super::types::Type;
 use super::{DEPTH, Generator};
 
@@ -46,7 +46,8 @@ impl Member {
 
 impl Generator {
     pub fn call(&mut self, function: &Function) -> Typed {
-        self.steps += function.steps * self.repeats;
+        self.steps += function.cost.steps * self.repeats;
+        self.reshapings += usize::from(function.cost.reshapes);
         let mut arguments: Vec<String> = Vec::new();
         for (position, kind) in function.parameters.iter().enumerate() {
             // Passing one value twice makes two parameters alias.
@@ -63,13 +64,13 @@ impl Generator {
     pub fn plain_function(&mut self) -> String {
         let (name, parameters) = (self.scope.fresh("f"), self.parameters(&mut Vec::new()));
         let result = self.result_type(&parameters);
-        let (body, steps) = self.body(1, |this| {
+        let (body, cost) = self.body(1, &result, |this| {
             this.bind_all(&parameters);
             this.block(&result)
         });
         let definition = format!("def {name}({}): {body} in\n", names(&parameters).collect::<Vec<_>>().join(", "));
         let parameters = parameters.into_iter().map(|parameter| parameter.kind).collect();
-        definition + &self.define_and_call(Function { name, parameters, result, steps })
+        definition + &self.define_and_call(Function { name, parameters, result, cost })
     }
 
     pub fn recursive_functions(&mut self) -> String {
@@ -81,11 +82,11 @@ impl Generator {
         let result = self.result_type(&members[0].parameters);
         let group = Group { members, recursion, result, rounds, counts_up: self.one_in(2) };
 
-        let (definitions, steps) = self.body(repeats, |this| {
+        let (definitions, cost) = self.body(repeats, &group.result, |this| {
             group.members.iter().map(|member| this.scoped(|this| this.definition(&group, member))).collect::<Vec<_>>()
         });
         // Functions of one group share the rounds between them.
-        let steps = steps / group.members.len();
+        let cost = Cost { steps: cost.steps / group.members.len(), ..cost };
         let starts = match (self.one_in(4), group.counts_up) {
             (true, _) => Range::between(0, rounds),
             (false, true) => Range::only(0),
@@ -96,7 +97,7 @@ impl Generator {
             let kinds = member.parameters.iter().map(|parameter| parameter.kind.clone());
             let parameters = member.with_counter(kinds, Type::Number(starts));
             let (name, result) = (member.name.clone(), group.result.clone());
-            code += &self.define_and_call(Function { name, parameters, result, steps });
+            code += &self.define_and_call(Function { name, parameters, result, cost });
         }
         code
     }
@@ -105,7 +106,7 @@ impl Generator {
     pub fn successor(&mut self, old: &Typed) -> String {
         match &old.kind {
             Type::Number(range) => {
-                let (sign, step) = (self.pick(&['+', '+', '-', '*']), self.number());
+                let (sign, step) = (self.pick(&["+", "+", "-", "*"]), self.number());
                 let next = self.combine(Number { code: old.code.clone(), range: *range }, sign, step);
                 // Left to grow, it may overflow after some rounds.
                 if self.slips(10) { next.code } else { self.fit(next, *range).code }
@@ -149,14 +150,22 @@ impl Generator {
         if parameters.is_empty() || self.one_in(4) { self.some_type() } else { self.pick(parameters).kind }
     }
 
-    /// Writes the inside of a function, and gives the steps that one call takes. It gets only a part of the size that is
-    /// left, so that there is some for the calls.
-    pub fn body<T>(&mut self, rounds: usize, write: impl FnOnce(&mut Self) -> T) -> (T, usize) {
-        let (steps, kept) = (self.steps, self.size - (self.size * 2 / 3).min(self.random.usize(8..60)));
+    /// Writes the inside of a function.
+    pub fn body<T>(&mut self, rounds: usize, result: &Type, write: impl FnOnce(&mut Self) -> T) -> (T, Cost) {
+        let (steps, reshapings) = (self.steps, self.reshapings);
+        let written = self.in_function(Some(result.clone()), |this| this.part(rounds, write));
+        let steps = (std::mem::replace(&mut self.steps, steps) - steps) / self.repeats;
+        (written, Cost { steps, reshapes: self.reshapings > reshapings })
+    }
+
+    /// Writes the inside of a function or a loop. It gets only a part of the size that is left, so that there is some
+    /// for what follows.
+    pub fn part<T>(&mut self, rounds: usize, write: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.size - (self.size * 2 / 3).min(self.random.usize(8..60));
         self.size -= kept;
         let written = self.at_depth(0, |this| this.repeated(rounds, write));
         self.size += kept;
-        (written, (std::mem::replace(&mut self.steps, steps) - steps) / self.repeats)
+        written
     }
 
     fn at_depth<T>(&mut self, depth: usize, write: impl FnOnce(&mut Self) -> T) -> T {
@@ -212,6 +221,10 @@ impl Generator {
         }
         let call = Typed { code: self.next_call(group, caller), kind: group.result.clone() };
         self.scoped(|this| match group.recursion {
+            Recursion::Tail if this.uses.assignment && this.one_in(4) => {
+                let ways = ["(return $)", "(while true: return $ end)", "(for _ in \"ab\": [1, return $] end)"];
+                this.pick(&ways).replace('$', &call.code)
+            }
             Recursion::Tail => call.code,
             Recursion::Deep if matches!(call.kind, Type::Number(_) | Type::String(_)) && this.one_in(2) => {
                 this.successor(&call)

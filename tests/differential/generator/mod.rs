@@ -19,13 +19,21 @@ macro_rules! one_of {
 
 mod appends;
 mod arrays;
+mod assignments;
+mod bits;
 mod conditions;
+mod courses;
 mod functions;
+mod growth;
 mod idioms;
+mod kernels;
+mod loops;
 mod numbers;
+mod programs;
 mod range;
 mod scope;
 mod statements;
+mod tables;
 mod texts;
 mod types;
 mod values;
@@ -36,8 +44,14 @@ use std::hash::{BuildHasher, BuildHasherDefault};
 use fastrand::Rng;
 use rustc_hash::FxHasher;
 
+use loops::Surroundings;
 use scope::Scope;
-use types::Type;
+
+/// A program may read and write this file, and read the other.
+pub const SCRATCH_FILE: &str = "scratch.txt";
+pub const INPUT_FILE: &str = "input.txt";
+/// In the text of a program of several files, a line of this and a name starts each one after the first.
+pub const FILE_MARK: &str = "#file ";
 
 /// About how many expressions a program has. Once they are spent, only the simplest are written.
 const SIZE: std::ops::Range<usize> = 30..200;
@@ -48,20 +62,33 @@ const MOST_REPEATS: usize = 320;
 /// How many steps one call may take, all its repeats together.
 const MOST_STEPS: usize = 3000;
 
+/// A program of one file.
 pub fn program(seed: u64) -> String {
-    let mut random = Rng::with_seed(seed);
-    let (size, careless) = (random.usize(SIZE), random.u8(..3) == 0);
-    let mut generator =
-        Generator { random, seed, careless, scope: Scope::default(), size, depth: 0, repeats: 1, steps: 0 };
-    indent(&generator.program())
+    indent(&Generator::new(seed).one_file())
+}
+
+/// A program and the files that it imports, with a [`FILE_MARK`] before each of those.
+pub fn program_with_imports(seed: u64) -> String {
+    indent(&Generator::new(seed).several_files())
+}
+
+/// The parts of the language that a program may use. One that does without a part is compiled differently throughout.
+#[derive(Clone, Copy)]
+struct Features {
+    /// Assignment to variables, and with it loops and jumps.
+    assignment: bool,
+    growth: bool,
+    tables: bool,
 }
 
 struct Generator {
     random: Rng,
     seed: u64,
+    uses: Features,
     /// Whether this program may have faults in it.
     careless: bool,
     scope: Scope,
+    around: Surroundings,
     /// How many more expressions to write.
     size: usize,
     depth: usize,
@@ -69,23 +96,17 @@ struct Generator {
     repeats: usize,
     /// An estimate of the time that the code so far takes.
     steps: usize,
+    /// How many places so far may upset a loop over an array or a table, by making that longer.
+    reshapings: usize,
 }
 
 impl Generator {
-    fn program(&mut self) -> String {
-        // The compiler cannot know this value, so it hides constants.
-        let prelude = "let zero = length(args()) in";
-        let mut statements = String::new();
-        while self.size > 0 {
-            statements += &self.statement();
-        }
-        statements += &self.observe_since(0);
-        statements += &self.value(&Type::Any);
-        // Variables outside every function are compiled differently from those inside one.
-        one_of! { self;
-            2 => format!("{prelude}\n{statements}"),
-            1 => format!("{prelude}\ndef main(): (\n{statements}\n) in\nmain()"),
-        }
+    fn new(seed: u64) -> Generator {
+        let mut random = Rng::with_seed(seed);
+        let (size, careless) = (random.usize(SIZE), random.u8(..3) == 0);
+        let uses = Features { assignment: random.u8(..6) > 0, growth: random.bool(), tables: random.bool() };
+        let (scope, around) = Default::default();
+        Generator { random, seed, uses, careless, scope, around, size, depth: 0, repeats: 1, steps: 0, reshapings: 0 }
     }
 
     /// Each seed favours some arms and all but drops others: programs that use few features much go deeper.
@@ -151,14 +172,15 @@ impl Generator {
     }
 }
 
-/// Indents the lines that lie between a line that ends with `(` and one that starts with `)`.
+/// Indents the lines between one that ends with `(` or `:` and the one that closes it.
 fn indent(code: &str) -> String {
-    let mut level = 0;
-    let mut indented = String::new();
+    let mut level: usize = 0;
+    let mut indented = String::with_capacity(2 * code.len());
     for line in code.lines() {
-        level -= usize::from(line.starts_with(')'));
+        let starts_arm = (line.starts_with("elif ") && line.ends_with([':', '('])) || line == "else:";
+        level = level.saturating_sub(usize::from(line.starts_with(')') || line.starts_with("end") || starts_arm));
         indented.extend(std::iter::repeat_n("  ", level).chain([line, "\n"]));
-        level += usize::from(line.ends_with('('));
+        level += usize::from(line.ends_with(['(', ':']));
     }
     indented
 }

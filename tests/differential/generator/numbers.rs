@@ -16,12 +16,12 @@ impl From<Number> for Typed {
     }
 }
 
-fn literal(number: i128) -> Number {
+pub fn literal(number: i128) -> Number {
     Number { code: number.to_string(), range: Range::only(number) }
 }
 
 /// A result that may overflow is cut to what fits, since the program ends otherwise.
-fn operation(a: Number, sign: char, b: Number) -> Number {
+pub fn operation(a: Number, sign: &str, b: Number) -> Number {
     let Range { low, high } = a.range.apply(sign, b.range);
     let range = Range::new(low.clamp(MIN, MAX), high.clamp(MIN, MAX));
     Number { code: format!("({} {sign} {})", a.code, b.code), range }
@@ -42,6 +42,8 @@ impl Generator {
                 4 => this.some_constant(),
                 8 if has_room => this.arithmetic(),
                 4 if has_room => this.division(),
+                4 if has_room => this.bit_operation(),
+                2 if has_room => this.extreme(),
                 2 if has_room => {
                     let number = this.number();
                     this.pushed_to_the_edge(number)
@@ -73,14 +75,16 @@ impl Generator {
             return number;
         }
         let width = (high - low + 1).min(1 << 60);
-        let from_low = |offset| if low == 0 { offset } else { operation(offset, '+', literal(low)) };
+        let from_low = |offset| if low == 0 { offset } else { operation(offset, "+", literal(low)) };
         one_of! { self;
-            6 if low < 0 && high > 0 => operation(number, '%', literal(high.min(-low).min(MAX - 1) + 1)),
-            6 if number.range.low >= 0 => from_low(operation(number, '%', literal(width))),
+            6 if low < 0 && high > 0 => operation(number, "%", literal(high.min(-low).min(MAX - 1) + 1)),
+            6 if number.range.low >= 0 => from_low(operation(number, "%", literal(width))),
             2 => {
-                let positive = operation(operation(number, '%', literal(width)), '+', literal(width));
-                from_low(operation(positive, '%', literal(width)))
+                let positive = operation(operation(number, "%", literal(width)), "+", literal(width));
+                from_low(operation(positive, "%", literal(width)))
             },
+            2 => from_low(operation(number, "&", literal((1 << width.ilog2()) - 1))),
+            1 => Number { code: format!("min(max({}, {low}), {high})", number.code), range: wanted },
             1 => {
                 let clamped = format!("if x < {low}: {low} else: if x > {high}: {high} else: x");
                 Number { code: format!("(let x = {} in {clamped})", number.code), range: wanted }
@@ -123,12 +127,13 @@ impl Generator {
             1 => format!("({number} - zero % 2)"),
             1 => format!("(zero % 3 + {number})"),
             1 => format!("to_number(\"{number}\")"),
+            1 if number >= 0 => self.pick(&[format!("{number:#X}"), format!("{number:#b}"), format!("0x0_{number:x}")]),
         };
         Number { code, range: Range::only(number) }
     }
 
     fn arithmetic(&mut self) -> Number {
-        let (a, sign) = (self.number(), self.pick(&['+', '+', '-', '*']));
+        let (a, sign) = (self.number(), self.pick(&["+", "+", "-", "*"]));
         one_of! { self;
             8 => {
                 let b = self.number();
@@ -138,28 +143,28 @@ impl Generator {
                 let (name, step) = self.pick(&[("add1", 1), ("sub1", -1)]);
                 let a = if self.slips(4) { a } else { self.fit(a, Range::new(MIN + 1, MAX - 1)) };
                 let code = format!("{name}({})", a.code);
-                Number { code, ..operation(a, '+', literal(step)) }
+                Number { code, ..operation(a, "+", literal(step)) }
             },
             1 => {
                 let a = if self.slips(4) { a } else { self.fit(a, Range::new(-MAX, MAX)) };
                 let code = format!("(-({}))", a.code);
-                Number { code, ..operation(literal(0), '-', a) }
+                Number { code, ..operation(literal(0), "-", a) }
             },
         }
     }
 
     /// Applies `+`, `-` or `*`, after making the operands smaller if the result might not fit.
-    pub fn combine(&mut self, a: Number, sign: char, b: Number) -> Number {
+    pub fn combine(&mut self, a: Number, sign: &str, b: Number) -> Number {
         if a.range.apply(sign, b.range).within(Range::ALL) || self.slips(8) {
             return operation(a, sign, b);
         }
-        let largest = if sign == '*' { (1 << 31) - 1 } else { MAX / 2 };
+        let largest = if sign == "*" { (1 << 31) - 1 } else { MAX / 2 };
         let safe = Range::new(-largest, largest);
         operation(self.fit(a, safe), sign, self.fit(b, safe))
     }
 
     fn division(&mut self) -> Number {
-        let (dividend, sign) = (self.number(), self.pick(&['/', '%']));
+        let (dividend, sign) = (self.number(), self.pick(&["/", "%"]));
         let divisor = one_of! { self;
             5 => literal(Some(self.remarkable()).filter(|&divisor| divisor != 0).unwrap_or(-1)),
             2 => {
@@ -177,9 +182,9 @@ impl Generator {
     fn pushed_to_the_edge(&mut self, number: Number) -> Number {
         let (Range { low, high }, excess) = (number.range, i128::from(self.slips(3)));
         let (sign, operand) = one_of! { self;
-            2 => ('+', MAX - high.max(0) + excess),
-            2 => ('-', low.min(0) - MIN + excess),
-            1 => ('*', MAX / number.range.magnitude().max(1) + excess),
+            2 => ("+", MAX - high.max(0) + excess),
+            2 => ("-", low.min(0) - MIN + excess),
+            1 => ("*", MAX / number.range.magnitude().max(1) + excess),
         };
         operation(number, sign, literal(operand.min(MAX)))
     }
@@ -217,6 +222,12 @@ impl Generator {
                 (format!("ord({})", self.value(&Type::String(least))), Range::new(0, 255))
             },
             1 => (format!("compare({}, {})", self.text(), self.text()), Range::new(-1, 1)),
+            1 => {
+                let Typed { code, kind } = self.some_value();
+                (format!("compare({code}, {})", self.value(&kind)), Range::new(-1, 1))
+            },
+            1 => (self.search(), positions),
+            1 if self.uses.tables => (format!("length({})", self.some_table().code), Range::LENGTHS),
             1 => (format!("find({}, {})", self.text(), self.piece()), positions),
             1 => (format!("find_from({}, {}, {})", self.text(), self.piece(), self.count(0)), positions),
             1 => (format!("to_number(left({}, 18))", self.value(&Type::String(0))), Range::ALL),

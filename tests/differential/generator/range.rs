@@ -35,17 +35,28 @@ impl Range {
         self.low.abs().max(self.high.abs())
     }
 
-    /// The results of an operator. A divisor's range must not hold 0.
-    pub fn apply(self, sign: char, other: Range) -> Range {
+    /// The results of an operator. A divisor's range must not hold 0, nor that of a shift's count less.
+    pub fn apply(self, sign: &str, other: Range) -> Range {
         let operate = match sign {
-            '+' => |a, b| a + b,
-            '-' => |a, b| a - b,
-            '*' => |a, b| a * b,
-            '/' => |a, b| a / b,
-            _ => {
+            "+" => |a, b| a + b,
+            "-" => |a, b| a - b,
+            "*" => |a, b| a * b,
+            "/" => |a, b| a / b,
+            "<<" => |a, b: i128| a << b.min(64),
+            ">>" => |a, b: i128| a >> b.min(64),
+            "min" => i128::min,
+            "max" => i128::max,
+            "%" => {
                 let largest = other.magnitude() - 1;
                 return Range::new(self.low.clamp(-largest, 0), self.high.clamp(0, largest));
             }
+            "&" if other.low >= 0 => return Range::new(0, other.high),
+            "&" | "|" | "^" => {
+                let widest = [self.high, other.high, !self.low, !other.low, 0].into_iter().max().unwrap_or(0);
+                let bound = (widest as u128 + 1).next_power_of_two() as i128;
+                return Range::new(if self.low.min(other.low) < 0 { -bound } else { 0 }, bound - 1);
+            }
+            _ => panic!("there is no operator {sign}"),
         };
         let corners = [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
         let [a, b, c, d]: [i128; 4] = corners.map(|(a, b)| operate(a, b));

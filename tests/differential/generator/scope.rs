@@ -15,7 +15,14 @@ pub struct Function {
     pub name: String,
     pub parameters: Vec<Type>,
     pub result: Type,
+    pub cost: Cost,
+}
+
+/// What one call does that its caller must allow for.
+#[derive(Clone, Copy)]
+pub struct Cost {
     pub steps: usize,
+    pub reshapes: bool,
 }
 
 enum Meaning {
@@ -79,6 +86,12 @@ impl Scope {
         })
     }
 
+    /// The variable that has just been bound.
+    pub fn newest(&self) -> Typed {
+        let (name, kind) = self.values_since(self.mark() - 1).next().expect("it is a variable");
+        Typed { code: name.into(), kind: kind.clone() }
+    }
+
     fn functions(&self) -> impl Iterator<Item = &Function> {
         self.entries.iter().filter_map(|entry| match &entry.meaning {
             Meaning::Function(function) if entry.visible => Some(function),
@@ -104,6 +117,14 @@ impl Generator {
         Some(Typed { code: name.to_owned(), kind: kind.clone() })
     }
 
+    /// A variable that may be given any value of its type. No counter is one, nor a container that a loop indexes.
+    pub fn assignable(&mut self, wanted: &dyn Fn(&Type) -> bool) -> Option<Typed> {
+        let is_free = |name: &str| self.uses.assignment && name.starts_with(['v', 'f', 'p', 'm', 's', 'k']);
+        let candidates = self.scope.values_since(0).filter(|(name, kind)| is_free(name) && wanted(kind)).collect();
+        let (name, kind) = favour_the_last(&mut self.random, candidates)?;
+        Some(Typed { code: name.to_owned(), kind: kind.clone() })
+    }
+
     /// A variable, or an element of one at any depth.
     pub fn reach(&mut self, wanted: &dyn Fn(&Type) -> bool) -> Option<Typed> {
         let mut reached = self.variable(&|kind| kind.leads_to(wanted))?;
@@ -120,7 +141,11 @@ impl Generator {
 
     /// A function that can be afforded here.
     pub fn function(&mut self, wanted: &dyn Fn(&Type) -> bool) -> Option<Function> {
-        let fits = |function: &&Function| function.steps * self.repeats <= MOST_STEPS && wanted(&function.result);
+        let fits = |Function { cost, result, .. }: &&Function| {
+            cost.steps * self.repeats <= MOST_STEPS
+                && (!cost.reshapes || self.around.walked.is_empty())
+                && wanted(result)
+        };
         favour_the_last(&mut self.random, self.scope.functions().filter(fits).collect()).cloned()
     }
 }

@@ -1,4 +1,4 @@
-//! Statements: each ends with `in` or `;` and a line break, and may leave new names in scope.
+//! Statements: each ends with `in`, `;` or `end` and a line break, and may leave new names in scope.
 
 use super::Generator;
 use super::numbers::Number;
@@ -20,13 +20,21 @@ impl Generator {
             },
             8 => format!("{};\n", self.effect()),
             2 => self.twice(),
+            2 => self.unpacking(),
+            3 if self.uses.assignment => self.declaration(),
+            3 if self.uses.assignment && self.has_room() => self.when(),
+            9 if self.uses.assignment && is_roomy => self.some_loop(),
+            2 if self.uses.assignment && is_roomy => self.closure(),
+            3 if self.uses.tables => self.table_statement(),
+            2 if self.uses.growth => self.list_declaration(),
+            3 if is_roomy && self.repeats <= 2 => self.kernel(),
             5 if is_roomy => self.plain_function(),
             6 if is_roomy => self.recursive_functions(),
             4 if is_roomy => self.walk(),
-            5 if is_roomy && self.repeats <= 4 => self.idiom(),
-            2 if is_roomy => self.append_loop(),
+            9 if is_roomy && self.repeats <= 4 => self.idiom(),
+            2 if is_roomy => self.without_jumps(Self::append_loop),
             1 if is_roomy => self.append_chain(),
-            1 if is_roomy => self.list(),
+            1 if is_roomy => self.without_jumps(Self::list),
             1 if is_roomy => self.crowd(),
         }
     }
@@ -62,13 +70,22 @@ impl Generator {
         }
         let has_room = self.has_room();
         let effect = one_of! { self;
-            8 => self.store(),
+            6 => self.store(),
+            8 if self.uses.assignment => self.assignable(&|_| true).map(|variable| self.change(&variable)),
+            5 if self.uses.tables => self.table_change(),
+            4 if self.uses.growth => self.resizing(),
+            2 if self.can_jump() => Some(format!("(when {}: {} end)", self.value(&Type::Boolean), self.jump())),
+            1 => Some(format!("{}({})", self.pick(&["print", "write"]), self.report())),
             3 => self.function(&|_| true).filter(|_| has_room).map(|function| self.call(&function).code),
             2 if has_room => Some(self.nested(|this| this.branch(&mut Self::effect))),
             1 => Some(self.some_value().code),
             3 => None,
         };
-        effect.unwrap_or_else(|| format!("{}({})", self.pick(&["print", "print", "write"]), self.some_value().code))
+        effect.unwrap_or_else(|| {
+            let writer =
+                if self.repeats == 1 && self.one_in(20) { "print_error" } else { self.pick(&["print", "write"]) };
+            format!("{writer}({})", self.some_value().code)
+        })
     }
 
     /// Prints most of the newer variables, so that a wrong value shows. The others stay dead or private, as the
@@ -78,8 +95,10 @@ impl Generator {
         let mut code = String::new();
         for value in values.collect::<Vec<_>>() {
             let (elements, is_hot) = (value.kind.elements().len(), self.repeats > 20);
+            let is_large = value.kind.is_collection() || matches!(value.kind, Type::String(_));
             let shown = one_of! { self;
-                6 if !is_hot || value.kind.least_length().is_none() => value.code,
+                6 if !is_hot || !is_large => value.code,
+                1 if is_large => format!("length({})", value.code),
                 2 if elements > 0 => {
                     let way = self.random.usize(..elements);
                     self.element(&value, way).code
@@ -112,7 +131,7 @@ impl Generator {
             let value = self.shallow(|this| match this.variable(&|_| true) {
                 Some(Typed { code, kind: Type::Number(range) }) => {
                     let other = this.number();
-                    this.combine(Number { code, range }, '+', other).into()
+                    this.combine(Number { code, range }, "+", other).into()
                 }
                 Some(seed) => Typed { code: this.successor(&seed), kind: seed.kind },
                 None => this.some_value(),

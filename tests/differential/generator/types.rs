@@ -15,10 +15,12 @@ pub enum Type {
     Char,
     /// A string of at least this length.
     String(usize),
-    /// An array of one type of element, and of at least this length.
+    /// An array of one type of element, and of at least this length. Any may grow, and if that is 0 it may shrink.
     Array(Rc<Type>, usize),
     /// An array with a type for each position.
     Record(Rc<[Type]>),
+    /// A table with one type of key, and one of value.
+    Table(Rc<Type>, Rc<Type>),
     Any,
 }
 
@@ -29,12 +31,25 @@ impl Type {
         match (self, wanted) {
             (Type::Number(range), Type::Number(wanted)) => range.within(*wanted),
             (Type::String(length), Type::String(least)) => length >= least,
-            (Type::Array(element, length), Type::Array(wanted, least)) => element == wanted && length >= least,
+            (Type::Array(element, length), Type::Array(wanted, least @ 1..)) => element == wanted && length >= least,
             // A loop could otherwise nest a value in itself twice a round, and printing it would never end.
-            (Type::Array(..) | Type::Record(_), Type::Any) => !self.leads_to(&|part| *part == Type::Any),
-            (_, Type::Any) => true,
+            (_, Type::Any) => !self.holds_any(),
             _ => self == wanted,
         }
+    }
+
+    fn holds_any(&self) -> bool {
+        let is_or_holds = |part: &Type| *part == Type::Any || part.holds_any();
+        match self {
+            Type::Array(element, _) | Type::Table(_, element) => is_or_holds(element),
+            Type::Record(fields) => fields.iter().any(is_or_holds),
+            _ => false,
+        }
+    }
+
+    /// Whether it is an array or a table.
+    pub fn is_collection(&self) -> bool {
+        matches!(self, Type::Array(..) | Type::Record(_) | Type::Table(..))
     }
 
     /// The types of the elements that are sure to be there.
@@ -79,17 +94,34 @@ impl Generator {
             5 => Type::String(self.pick(&[0, 1, 1, 3, LONG_STRING - 2, LONG_STRING])),
             2 => Type::Any,
             5 if levels > 0 => self.array_type(levels),
+            4 if levels > 0 && self.uses.tables => self.table_type(levels),
             3 if levels > 0 => Type::Record((0..self.random.usize(1..5)).map(|_| self.new_type(levels - 1)).collect()),
         }
     }
 
     pub fn array_type(&mut self, levels: usize) -> Type {
         let element = self.new_type(levels - 1);
-        let longest = if matches!(element, Type::Array(..) | Type::Record(_)) { 3 } else { 8 };
-        let least = self.pick(&[0, 1, 1, 2, 3, 4, 8]).min(longest);
-        // An empty array would hide an `Any` from `suits`.
-        let least = least.max(element.leads_to(&|part| *part == Type::Any).into());
-        Type::Array(element.into(), least)
+        let longest = if element.is_collection() { 3 } else { 8 };
+        let least = if self.uses.growth && self.one_in(3) { 0 } else { self.pick(&[0, 1, 1, 2, 3, 4, 8]) };
+        Type::Array(element.into(), least.min(longest))
+    }
+
+    pub fn table_type(&mut self, levels: usize) -> Type {
+        let key = if self.one_in(6) { Type::Any } else { self.key_type(2) };
+        Type::Table(key.into(), self.new_type(levels - 1).into())
+    }
+
+    /// Most have few values, so that lookups succeed.
+    pub fn key_type(&mut self, levels: usize) -> Type {
+        one_of! { self;
+            5 => Type::Number(Range::new(0, 7)),
+            2 => Type::Number(self.some_range()),
+            1 => Type::Boolean,
+            2 => Type::Char,
+            6 => Type::String(0),
+            3 if levels > 0 => Type::Record((0..self.random.usize(1..3)).map(|_| self.key_type(levels - 1)).collect()),
+            1 if levels > 0 => Type::Array(self.key_type(0).into(), 0),
+        }
     }
 
     pub fn some_range(&mut self) -> Range {

@@ -37,13 +37,18 @@ impl Generator {
         kinds.into_iter().map(|kind| self.value(kind)).collect::<Vec<_>>().join(", ")
     }
 
-    /// A variable, an element or a call.
+    /// A variable, an element, a call, or what an array or a table may hold.
     pub fn existing(&mut self, wanted: &dyn Fn(&Type) -> bool) -> Option<Typed> {
         let function = if self.has_room() && self.one_in(2) { self.function(wanted) } else { None };
-        match function {
-            Some(function) => Some(self.call(&function)),
-            None => self.reach(wanted),
+        if let Some(function) = function {
+            return Some(self.call(&function));
         }
+        let held = one_of! { self;
+            2 if self.has_room() && self.uses.tables => self.lookup(wanted),
+            1 if self.has_room() && self.uses.growth => self.taken(wanted),
+            4 => None,
+        };
+        held.or_else(|| self.reach(wanted))
     }
 
     /// The result of a literal or an operation of this very type.
@@ -55,6 +60,7 @@ impl Generator {
             Type::String(least) => self.string(*least),
             Type::Array(element, least) => self.array(element, *least),
             Type::Record(fields) => format!("[{}]", self.values(fields.iter())),
+            Type::Table(key, value) => self.table(key, value),
             Type::Any => {
                 let kind = self.new_type(1);
                 if kind != Type::Any && kind.suits(wanted) { self.made(&kind) } else { "false".into() }
@@ -72,7 +78,12 @@ impl Generator {
                 self.disguised(&value)
             },
             1 if self.repeats < 50 => format!("print({})", self.value(wanted)),
-            1 => format!("({}; {})", self.effect(), self.value(wanted)),
+            2 => format!("({}; {})", self.effect(), self.value(wanted)),
+            4 if self.can_jump() => self.interrupted(wanted),
+            3 if self.uses.assignment => match self.assignable(&|kind| kind.suits(wanted)) {
+                Some(variable) => self.assignment(&variable),
+                None => self.value(wanted),
+            },
         }
     }
 
@@ -89,6 +100,15 @@ impl Generator {
             1 => format!("overwrite([{decoy}], 0, [{value}])[0]"),
             1 => format!("concat([{decoy}], [{value}])[1]"),
             1 => format!("[{decoy}, {value}][1..1][0]"),
+            1 => format!("(let [_, x] = [{decoy}, {value}] in x)"),
+            1 => format!("reverse([{value}, {decoy}])[1]"),
+            1 if self.uses.assignment => format!("(let x = {decoy} in for y in [{value}]: x := y end x)"),
+            1 if self.uses.assignment => format!("(let x = {decoy} in def set(y): x := y in set({value}); x)"),
+            1 if self.uses.growth => format!("pop(push([{decoy}], {value}))"),
+            1 if self.uses.growth => format!("insert([{decoy}], 0, {value})[zero]"),
+            1 if self.uses.tables => format!("{{0: {value}, 1: {decoy}}}[zero]"),
+            1 if self.uses.tables => format!("values({{'k': {value}}})[0]"),
+            1 if self.uses.tables => format!("get({{1: {decoy}}}, zero, {value})"),
             1 => format!("(def same(x, n): if n == 0: x else: same(x, n - 1) in same({value}, 2))"),
         }
     }

@@ -1,69 +1,24 @@
 //! Loops over the positions of a container, whose bounds checks an optimiser wants to drop.
 
+use super::courses::{FAULTY, FAULTY_COUNTS, SAFE, SAFE_COUNTS};
 use super::functions::names;
+use super::loops::Jumps;
 use super::range::Range;
 use super::scope::{Function, Typed};
 use super::types::Type;
 use super::{Generator, MOST_REPEATS};
 
-/// How a loop moves `i` over `c`.
-#[derive(Clone, Copy)]
-struct Course {
-    start: &'static str,
-    is_over: &'static str,
-    next: &'static str,
-    /// The positions that a round uses.
-    positions: &'static [&'static str],
+/// How much of a container a loop goes over.
+pub struct Extent {
+    pub rounds: usize,
+    /// If not, the container must first be cut to the number of rounds.
+    pub is_whole: bool,
+    pub kind: Type,
 }
-
-const fn course(
-    start: &'static str,
-    is_over: &'static str,
-    next: &'static str,
-    positions: &'static [&'static str],
-) -> Course {
-    Course { start, is_over, next, positions }
-}
-
-const SAFE: &[Course] = &[
-    course("0", "$i == length($c)", "$i + 1", &["$i"]),
-    course("0", "$i == length($c)", "add1($i)", &["$i", "length($c) - 1 - $i"]),
-    course("zero", "length($c) == $i", "1 + $i", &["$i", "$i / 2"]),
-    course("0", "$i >= length($c)", "$i + 1", &["$i"]),
-    course("0", "!($i < length($c))", "$i + 3", &["$i"]),
-    course("0", "$i > length($c) - 1", "$i * 2 + 1", &["$i"]),
-    course("0", "$i + 1 >= length($c)", "$i + 2", &["$i", "$i + 1"]),
-    course("1", "$i >= length($c)", "$i + 1", &["$i", "$i - 1"]),
-    course("1", "$i > length($c)", "$i + 1", &["$i - 1"]),
-    course("length($c) - 1", "$i < 0", "$i - 1", &["$i"]),
-    course("length($c) - 1", "$i == -1", "sub1($i)", &["$i"]),
-    course("length($c)", "$i == 0", "$i - 1", &["$i - 1"]),
-];
-
-/// Each looks like a safe one, but leaves the bounds for some lengths or for all.
-const FAULTY: &[Course] = &[
-    course("0", "$i > length($c)", "$i + 1", &["$i"]),
-    course("0", "$i == length($c)", "$i + 1", &["$i + 1"]),
-    course("0", "$i == length($c)", "$i + 1", &["$i - 1"]),
-    course("0", "$i == length($c)", "$i + 2", &["$i"]),
-    course("0", "$i == length($c) + 1", "$i + 1", &["$i"]),
-    course("2", "$i == length($c)", "$i + 1", &["$i"]),
-    course("zero + 4", "$i == length($c)", "$i + 1", &["$i"]),
-    course("zero - 1", "$i >= length($c)", "$i + 1", &["$i"]),
-    course("0", "$i >= length($c)", "$i - 1", &["$i"]),
-    course("length($c)", "$i < 0", "$i - 1", &["$i"]),
-    course("length($c) - 1", "$i < -1", "$i - 1", &["$i"]),
-    course("length($c) - 1", "$i == 0", "$i - 2", &["$i"]),
-];
 
 impl Generator {
-    pub fn walk(&mut self) -> String {
-        let [name, inner, c, i] = ["walk", "loop", "c", "i"].map(|stem| self.scope.fresh(stem));
-        let spell = |template: &str| template.replace("$c", &c).replace("$i", &i);
-        let is_faulty = self.slips(4);
-        let course = self.pick(if is_faulty { FAULTY } else { SAFE });
-        let (Typed { kind, .. }, element) = self.shallow(Self::sequence);
-        // A container is cut short where walking a long one would take too long.
+    /// A container is cut short where walking a long one would take too long.
+    pub fn extent(&mut self, kind: Type) -> Extent {
         let likely_length = if matches!(kind, Type::String(_)) { 150 } else { 15 };
         let is_whole = self.repeats * likely_length <= MOST_REPEATS && !self.one_in(4);
         let rounds = if is_whole { likely_length } else { (MOST_REPEATS / self.repeats).clamp(1, 9) };
@@ -72,21 +27,60 @@ impl Generator {
             Type::Array(element, least) => Type::Array(element, least.min(rounds)),
             _ => unreachable!("it is a sequence"),
         };
+        Extent { rounds, is_whole, kind }
+    }
+
+    /// Brings `c[…]` into scope at each position, and gives a statement that uses one: a faulty course ends only if a
+    /// round is sure to.
+    fn visit(&mut self, c: &str, i: &str, positions: &[&str], element: Type) -> String {
+        self.scope.bind(i, Type::Number(Range::LENGTHS));
+        let elements: Vec<String> = positions.iter().map(|at| spell(&format!("$c[{at}]"), c, i)).collect();
+        elements.iter().for_each(|code| self.scope.bind(code, element.clone()));
+        let used = self.pick(&elements);
+        self.bind(Typed { code: used, kind: element })
+    }
+
+    /// A walk by `for` or `while`.
+    pub fn walk_in_place(&mut self) -> String {
+        let [c, i] = ["c", "i"].map(|stem| self.scope.fresh(stem));
+        let (Typed { code, kind }, element) = self.sequence();
+        let Extent { rounds, is_whole, kind } = self.extent(kind);
+        let container = if is_whole { code } else { format!("left({code}, {rounds})") };
+        self.scope.bind(&c, kind.clone());
+        let is_faulty = self.slips(4);
+        let turns = |this: &mut Self, jumps, positions| {
+            this.walking(&kind, |this| this.turns(rounds, jumps, |this| this.visit(&c, &i, positions, element)))
+        };
+        let walk = if self.one_in(3) {
+            let course = self.pick(if is_faulty { FAULTY } else { SAFE });
+            let [start, is_over, next] = [course.start, course.is_over, course.next].map(|part| spell(part, &c, &i));
+            let body = turns(self, Jumps::Break, course.positions);
+            format!("let {i} = {start} in\nwhile !({is_over}):\n{body};\n{i} := {next}")
+        } else {
+            let (count, positions) = self.pick(if is_faulty { FAULTY_COUNTS } else { SAFE_COUNTS });
+            format!("for {i} in {}:\n{}", spell(count, &c, &i), turns(self, Jumps::Both, positions))
+        };
+        format!("let {c} = {container} in\n{walk}")
+    }
+
+    /// A walk by tail calls.
+    pub fn walk(&mut self) -> String {
+        let [name, inner, c, i] = ["walk", "loop", "c", "i"].map(|stem| self.scope.fresh(stem));
+        let spell = |template: &str| spell(template, &c, &i);
+        let is_faulty = self.slips(4);
+        let course = self.pick(if is_faulty { FAULTY } else { SAFE });
+        let (Typed { kind, .. }, element) = self.shallow(Self::sequence);
+        let Extent { rounds, is_whole, kind } = self.extent(kind);
 
         let mut carried = self.parameters(&mut vec![element.clone()]);
         let result = self.result_type(&carried);
         let is_passed = self.one_in(2);
-        let ((last, step), steps) = self.body(rounds, |this| {
+        self.around.walked.push(kind.clone());
+        let ((last, step), cost) = self.body(rounds, &result, |this| {
             this.scope.bind(&c, kind.clone());
             this.bind_all(&carried);
             let last = this.shallow(|this| this.value(&result));
-            this.scope.bind(&i, Type::Number(Range::LENGTHS));
-            let elements: Vec<String> = course.positions.iter().map(|at| spell(&format!("$c[{at}]"))).collect();
-            elements.iter().for_each(|code| this.scope.bind(code, element.clone()));
-
-            // A faulty course ends only if a round is sure to use the element.
-            let used = this.pick(&elements);
-            let mut step = this.bind(Typed { code: used, kind: element });
+            let mut step = this.visit(&c, &i, course.positions, element);
             step += &this.statements(2);
             let mut arguments: Vec<String> = carried.iter().map(|parameter| this.next_of(parameter)).collect();
             arguments.push(spell(course.next));
@@ -95,6 +89,7 @@ impl Generator {
             }
             (last, format!("{step}{inner}({})", arguments.join(", ")))
         });
+        self.around.walked.pop();
 
         let list = |index: &str| {
             names(&carried).chain([index]).chain(is_passed.then_some(&c[..])).collect::<Vec<_>>().join(", ")
@@ -109,6 +104,10 @@ impl Generator {
         );
         carried.push(Typed { code: c, kind });
         let parameters = carried.into_iter().map(|parameter| parameter.kind).collect();
-        code + &self.define_and_call(Function { name, parameters, result, steps })
+        code + &self.define_and_call(Function { name, parameters, result, cost })
     }
+}
+
+fn spell(template: &str, c: &str, i: &str) -> String {
+    template.replace("$c", c).replace("$i", i)
 }
