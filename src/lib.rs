@@ -61,7 +61,7 @@ fn back_end(
     level: opt::Level,
     observe: opt::Observer<'_>,
 ) -> Result<x64::assembly::Assembly, Diagnostic> {
-    let mut program = ir::lower(tree)?;
+    let mut program = level.lower(tree)?;
     opt::optimise(&mut program, level, observe);
     x64::generate(&program, source)
 }

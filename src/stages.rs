@@ -27,7 +27,7 @@ pub fn texts(
     let mut offer =
         |stage: &'static str, text: &dyn Fn() -> String| texts.extend(wanted(stage).then(|| (stage, text())));
     offer(TREE, &|| syntax::outline(&tree, source));
-    let mut program = ir::lower(tree)?;
+    let mut program = level.lower(tree)?;
     opt::optimise(&mut program, level, &mut |pass, program| offer(pass, &|| ir::print(program, source)));
     offer(SELECT, &|| nasm::selected_text(&program, source));
     let assembly = x64::generate(&program, source)?;

@@ -77,7 +77,7 @@ impl Inst {
             Op::Require(..) | Op::RequireWhen(..) | Op::Arithmetic(..) | Op::Divide(_) | Op::ShiftLeft => {
                 (Needed, Nothing, Nothing, Keeps::None)
             }
-            Op::Share | Op::Lend | Op::Reclaim | Op::Call(_) => (Needed, Nothing, Nothing, Keeps::None),
+            Op::Share | Op::Lend | Op::Reclaim | Op::Bind(_) | Op::Call(_) => (Needed, Nothing, Nothing, Keeps::None),
 
             Op::Plus { .. } | Op::ShareUnlessAt => (Needed, Everything, Nothing, Keeps::None),
             Op::Concat { .. } => (Removable, Everything, Nothing, Keeps::None),

@@ -8,6 +8,7 @@
 mod behaviour;
 mod cfg;
 mod fact;
+mod locals;
 mod lower;
 mod op;
 mod operand;
@@ -20,7 +21,8 @@ use smallvec::SmallVec;
 pub use behaviour::Reach;
 pub use cfg::{Cfg, Loop};
 pub use fact::{Fact, Range, Sites};
-pub use lower::lower;
+pub use locals::{Local, LocalId, Locals, MOST_HOMES, Outline, Role};
+pub use lower::{lower, lower_with_locals};
 pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};
 pub use print::print;
@@ -74,6 +76,7 @@ pub struct Program {
     /// Whether an append may leave a string with room in an array or a table.
     pub elements_own_strings: bool,
     pub journal: Journal,
+    pub locals: Locals,
 }
 
 pub type Literals = Table<StringId, Vec<u8>>;
@@ -106,6 +109,8 @@ pub struct Function {
     /// The name in the source that each variable has, or an empty span.
     pub names: Table<Var, Span>,
     pub cfg: Cfg,
+    /// How many slots of the frame are the homes of [`Locals`].
+    pub homes: u32,
 }
 
 pub type Operands = SmallVec<[Operand; 4]>;

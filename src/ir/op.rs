@@ -1,6 +1,6 @@
 //! The operations. [`super::behaviour`] says what each may do.
 
-use super::{FunctionId, GlobalId, Inst, Var};
+use super::{FunctionId, GlobalId, Inst, LocalId, Var};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::library::{Builtin, Returns};
 use crate::runtime::abi::service::Walk;
@@ -87,6 +87,8 @@ pub enum Op {
     /// The cell of a variable that lasts from one entry of a session to the next. Nothing is known of its value.
     Recall(u32),
     Keep(u32),
+    /// `value`: the variable has this value, or this cell, from here on.
+    Bind(LocalId),
     Call(FunctionId),
     Library(Builtin),
 }
@@ -188,7 +190,7 @@ impl Op {
             Op::Require(..) | Op::RequireWhen(..) | Op::Put | Op::Store | Op::SetGlobal(_) | Op::Keep(_) => {
                 return None;
             }
-            Op::Share | Op::Lend | Op::Reclaim | Op::ShareUnlessAt => return None,
+            Op::Share | Op::Lend | Op::Reclaim | Op::ShareUnlessAt | Op::Bind(_) => return None,
             Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Combine(_) | Op::ShiftLeft | Op::Abs => {
                 Tags::NUMBER
             }

@@ -169,6 +169,7 @@ impl Printer<'_> {
             Op::SetGlobal(global) => {
                 plain(&format!("set global {} to", self.source.slice(self.program.globals[global])))
             }
+            Op::Bind(local) => plain(&format!("bind {} to", self.source.slice(self.program.locals.list[local].name))),
             Op::Recall(index) => format!("recall {index}"),
             Op::Keep(index) => plain(&format!("keep as {index}")),
             Op::Call(callee) => format!("call {}({})", self.function_name(callee), self.list(operands)),

@@ -30,7 +30,11 @@ mod text;
 mod thread;
 mod verify;
 
+pub use infer::outlines::run as find_outlines;
+
 use crate::ir::{self, Program};
+use crate::syntax::Diagnostic;
+use crate::syntax::tree::Checked;
 
 /// How hard the compiler works.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +43,13 @@ pub enum Level {
     Plain,
     /// The default.
     Optimised,
+}
+
+impl Level {
+    /// Only code that follows the source has variables for a debugger.
+    pub(crate) fn lower(self, tree: Checked) -> Result<Program, Diagnostic> {
+        if self == Level::Plain { ir::lower_with_locals(tree) } else { ir::lower(tree) }
+    }
 }
 
 /// Sees the program after each pass, with the pass's name.
@@ -81,7 +92,7 @@ const OPTIMISED: &[Pass] = &[
 ];
 
 fn passes(level: Level) -> impl Iterator<Item = Pass> {
-    let lower: Pass = ("lower", |_| {});
+    let lower: Pass = ("lower", find_outlines);
     std::iter::once(lower).chain(if level == Level::Plain { PLAIN } else { OPTIMISED }.iter().copied())
 }
 

@@ -3,7 +3,7 @@
 use super::instr::{Instr, Label};
 use super::reg::{Reg, RegSet};
 use crate::ids::Table;
-use crate::ir::{BlockId, FunctionId, InlinedId, Origin, Place};
+use crate::ir::{BlockId, FunctionId, InlinedId, LocalId, Locals, Origin, Place};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
@@ -20,6 +20,7 @@ pub struct Assembly {
     /// What the origin of a line refers to.
     pub places: Table<ExpId, Place>,
     pub inlined_calls: Table<InlinedId, Origin>,
+    pub locals: Locals,
 }
 
 pub type Labels = Table<Label, LabelName>;
@@ -44,6 +45,8 @@ pub struct FunctionCode {
     pub entry: Label,
     /// The size of the frame where it is set up, without the return address.
     pub frame_bytes: u32,
+    /// How many of its slots are the homes of variables.
+    pub homes: u32,
     pub lines: Vec<Line>,
     /// In order of block.
     pub residents: Vec<Resident>,
@@ -85,6 +88,8 @@ pub enum Note {
     /// The instruction writes this many chars, which are the low bytes of the word.
     Chars(u64, u8),
     Remark(&'static &'static str),
+    /// The instruction fills the home of this variable.
+    Home(LocalId),
     /// A jump to the code that reports this fault, or that code's call.
     Fault(Fault),
     /// A call during which the heap may be collected. The registers hold roots.

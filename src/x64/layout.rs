@@ -37,7 +37,14 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
     for (block, code) in layout.blocks.iter() {
         layout.lines.extend(code.cold.iter().map(|&line| Line { framed: layout.framed[block], rare: true, ..line }));
     }
-    FunctionCode { name: function.name, entry, frame_bytes, lines: layout.lines, residents: allocated.residents }
+    FunctionCode {
+        name: function.name,
+        entry,
+        frame_bytes,
+        homes: function.homes,
+        lines: layout.lines,
+        residents: allocated.residents,
+    }
 }
 
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.

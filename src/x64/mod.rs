@@ -58,5 +58,6 @@ pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnost
         globals: program.globals.values().copied().collect(),
         places: program.places.clone(),
         inlined_calls: program.inlined_calls.clone(),
+        locals: program.locals.clone(),
     })
 }

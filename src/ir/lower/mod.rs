@@ -4,18 +4,20 @@ mod constants;
 mod control;
 mod homes;
 mod literals;
+mod locals;
 mod loops;
 mod prims;
 mod variables;
 
 use control::Destination;
 use homes::Homes;
+use locals::Register;
 use loops::Exits;
 use smallvec::SmallVec;
 
 use super::{
-    Block, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Op, Operand, Operands, Origin, Place,
-    Program, Sites, Var,
+    Block, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, LocalId, Op, Operand, Operands, Origin,
+    Place, Program, Sites, Var,
 };
 use crate::ids::{Id, Table};
 use crate::runtime::abi::library::Effect;
@@ -26,7 +28,17 @@ use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Prim, VarId};
 use crate::syntax::{Diagnostic, Span};
 
 /// Lowers the top level, and every function that it can reach.
-pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
+pub fn lower(tree: Checked) -> Result<Program, Diagnostic> {
+    lower_into(tree, None)
+}
+
+/// As [`lower`], and keeps track of the variables of the source. The optimiser would trip over that.
+pub fn lower_with_locals(tree: Checked) -> Result<Program, Diagnostic> {
+    let register = tree.session.is_none().then(Register::default);
+    lower_into(tree, register)
+}
+
+fn lower_into(mut tree: Checked, register: Option<Register>) -> Result<Program, Diagnostic> {
     // An entry of a session meets what earlier ones have made.
     let uses = |is_it: fn(Prim) -> bool| {
         tree.session.is_some() || tree.exps.values().any(|exp| matches!(*exp, Exp::Prim(prim, _) if is_it(prim)))
@@ -48,13 +60,15 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
         in_main: true,
         eager: false,
         depth: 0,
+        register,
+        scope: None,
     };
     let mut functions: Table<FunctionId, Function> = vec![lowering.top_level()].into();
     lowering.in_main = false;
     while let Some(&id) = lowering.called.get(functions.len() - 1) {
         functions.push(lowering.function(id));
     }
-    let Lowering { homes, places, packed, .. } = lowering;
+    let Lowering { homes, places, packed, register, .. } = lowering;
     Ok(Program {
         functions,
         globals: homes.globals,
@@ -67,6 +81,7 @@ pub fn lower(mut tree: Checked) -> Result<Program, Diagnostic> {
         prints_value: tree.prints_value,
         elements_own_strings: false,
         journal: Default::default(),
+        locals: register.unwrap_or_default().locals,
     })
 }
 
@@ -94,6 +109,9 @@ struct Lowering<'tree> {
     in_main: bool,
     eager: bool,
     depth: usize,
+    register: Option<Register>,
+    /// The last variable to come into scope.
+    scope: Option<LocalId>,
 }
 
 impl Lowering<'_> {
@@ -116,12 +134,15 @@ impl Lowering<'_> {
         for variable in self.homes.extra_parameters[id].clone() {
             self.values[variable] =
                 self.add_parameter(ENTRY, self.tags_of_home(variable), self.tree.variables[variable]);
+            self.declare(definition.body, variable, self.values[variable]);
         }
+        self.end_arguments(definition.parameters.len());
         self.deliver(definition.body, &Destination::Caller);
         self.finish_function()
     }
 
     fn finish_function(&mut self) -> Function {
+        self.end_locals();
         self.function.tidy();
         std::mem::take(&mut self.function)
     }
@@ -227,13 +248,15 @@ impl Lowering<'_> {
 
     fn nested<R>(&mut self, lower: impl FnOnce(&mut Self) -> R) -> R {
         self.depth += 1;
-        let result = descend(self.depth, || lower(self));
+        let (scope, result) = (self.scope, descend(self.depth, || lower(self)));
+        self.scope = scope;
         self.depth -= 1;
         result
     }
 
     fn origin(&mut self, exp: ExpId) -> Origin {
         (self.places[exp].function, self.places[exp].eager) = (self.function.name, self.eager);
+        self.note_scope(exp);
         Origin { exp, inlined: None }
     }
 

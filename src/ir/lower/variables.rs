@@ -75,6 +75,7 @@ impl Lowering<'_> {
         if let Some(global) = self.homes.global_of[variable] {
             self.emit(exp, Op::SetGlobal(global), &[home]);
         }
+        self.declare(exp, variable, home);
     }
 
     pub(super) fn read(&mut self, exp: ExpId, variable: VarId) -> Operand {
@@ -90,6 +91,7 @@ impl Lowering<'_> {
             self.emit(exp, Op::Store, &[cell, Operand::ZERO, value]);
         } else {
             self.values[variable] = value;
+            self.redeclare(exp, variable, value);
         }
         self.name(value, variable)
     }
@@ -102,6 +104,7 @@ impl Lowering<'_> {
     fn home(&mut self, exp: ExpId, variable: VarId) -> Operand {
         match self.homes.global_of[variable] {
             Some(global) if !self.in_main => {
+                self.declare_global(variable);
                 self.emit_giving(self.tags_of_home(variable), exp, Op::Global(global), &[])
             }
             _ => self.values[variable],

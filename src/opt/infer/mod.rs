@@ -6,13 +6,14 @@
 
 mod cells;
 mod heap;
+pub mod outlines;
 mod walk;
 
 use cells::Cells;
 use walk::Walk;
 
 use crate::ids::Table;
-use crate::ir::{Fact, FunctionId, MAIN, Program, Var};
+use crate::ir::{Fact, FunctionId, LocalId, MAIN, Program, Var};
 
 struct Inference<'program> {
     program: &'program Program,
@@ -22,25 +23,14 @@ struct Inference<'program> {
     is_active: Table<FunctionId, bool>,
     /// For each function's parameters, the number that ends the recursion.
     limits: Table<FunctionId, Vec<Option<i64>>>,
+    /// All that each variable of the source is bound to.
+    bound: Table<LocalId, Fact>,
     site_count: u32,
     depth: usize,
 }
 
 pub fn run(program: &mut Program) {
-    let mut inference = Inference {
-        program,
-        cells: Cells::new(program),
-        walks: program.functions.values().map(|_| None).collect(),
-        is_active: Table::filled(program.functions.len(), false),
-        limits: program.functions.values().map(|function| vec![None; function.parameters().len()]).collect(),
-        site_count: 0,
-        depth: 0,
-    };
-    inference.bring_up_to_date(MAIN);
-    // In rounds, so that a function that reads many cells is not walked again for each.
-    while !inference.cells.stale.is_empty() {
-        std::mem::take(&mut inference.cells.stale).into_iter().for_each(|id| inference.bring_up_to_date(id));
-    }
+    let mut inference = Inference::of(program);
     let resized = inference.cells.read(cells::RESIZED, MAIN).sites;
     let found: Vec<Option<Table<Var, Fact>>> =
         inference.walks.into_values().map(|walk| walk.map(|walk| walk.into_facts())).collect();
@@ -53,6 +43,25 @@ pub fn run(program: &mut Program) {
 }
 
 impl Inference<'_> {
+    fn of(program: &Program) -> Inference<'_> {
+        let mut inference = Inference {
+            program,
+            cells: Cells::new(program),
+            walks: program.functions.values().map(|_| None).collect(),
+            is_active: Table::filled(program.functions.len(), false),
+            limits: program.functions.values().map(|function| vec![None; function.parameters().len()]).collect(),
+            bound: Table::filled(program.locals.list.len(), Fact::NOTHING),
+            site_count: 0,
+            depth: 0,
+        };
+        inference.bring_up_to_date(MAIN);
+        // In rounds, so that a function that reads many cells is not walked again for each.
+        while !inference.cells.stale.is_empty() {
+            std::mem::take(&mut inference.cells.stale).into_iter().for_each(|id| inference.bring_up_to_date(id));
+        }
+        inference
+    }
+
     /// Walks a function until it has seen the latest of all that it reads, unless that is already under way.
     fn bring_up_to_date(&mut self, id: FunctionId) {
         if self.is_active[id] || !self.cells.is_stale[id] {

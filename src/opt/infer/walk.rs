@@ -99,6 +99,10 @@ impl<'program> Walk<'program> {
         }
         let fact = match inst.op {
             Op::Require(..) | Op::RequireWhen(..) => return true,
+            Op::Bind(local) => {
+                whole.bound[local] = whole.bound[local].join(self.path.fact(inst.operands[0]));
+                return true;
+            }
             Op::Global(global) => self.read(whole.cells.global(global), whole),
             Op::Call(callee) => {
                 let arguments = self.path.facts_of(&inst.operands);

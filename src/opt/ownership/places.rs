@@ -198,7 +198,7 @@ fn puts_back(code: &[Inst]) -> bool {
     // The store's own checks pass if the string is in its place, and otherwise it has not grown there.
     let is_harmless = |inst: &Inst| match inst.op {
         Op::Require(..) | Op::RequireWhen(..) => inst.origin == store.origin,
-        op => matches!(op, Op::Flat | Op::Length) || inst.is_total(),
+        op => matches!(op, Op::Flat | Op::Length | Op::Bind(_)) || inst.is_total(),
     };
     matches!(store.op, Op::Store | Op::Put)
         && store.operands[2].var() == append.result

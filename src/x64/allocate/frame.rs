@@ -24,14 +24,15 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(var_count: usize, next_point: u32) -> Frame {
+    /// The first slots are the `homes`, which are not for the allocator.
+    pub fn new(var_count: usize, homes: u32, next_point: u32) -> Frame {
         Frame {
             slots: Table::filled(var_count, None),
             taken_until: BinaryHeap::new(),
             next_point,
-            root_since: Vec::new(),
+            root_since: vec![None; homes as usize],
             roots: Vec::new(),
-            last_range: Vec::new(),
+            last_range: vec![None; homes as usize],
             ranges: Vec::new(),
         }
     }

@@ -78,7 +78,7 @@ pub fn allocate(
         liveness: Liveness::of(function, &selected, &mut shared.liveness_budget)?,
         shared,
         hints: Table::filled(selected.var_count, Hint::None),
-        frame: Frame::new(selected.var_count, tables.next_point),
+        frame: Frame::new(selected.var_count, function.homes, tables.next_point),
         entry_states: Table::filled(function.blocks.len(), State::default()),
         exit_states: Table::filled(function.blocks.len(), State::default()),
         blocks: Table::filled(function.blocks.len(), AllocatedBlock::default()),

@@ -58,6 +58,7 @@ pub fn plain(note: Note) -> Option<String> {
         }
         Note::Chars(word, count) => Some(spelling::string(&word.to_le_bytes()[..count.into()])),
         Note::Remark(remark) => Some((*remark).into()),
+        Note::Home(_) => Some("for a debugger".into()),
         Note::Fault(fault) => Some(fault.phrase()),
     }
 }

@@ -10,6 +10,7 @@ mod division;
 mod equality;
 mod growth;
 mod loans;
+mod locals;
 mod strings;
 mod tags;
 
@@ -135,6 +136,7 @@ impl Builder<'_, '_> {
                 self.move_to(Mem::in_context(program_word_offset(global.0 as usize)), operands[0]);
                 self.end_step(Kind::Effect, None);
             }
+            Op::Bind(local) => self.bind(local, operands[0]),
             Op::Recall(index) => self.service_step(Service::Recall, &[Operand::of_number(index.into())], result),
             Op::Keep(index) => self.service_step(Service::Keep, &[Operand::of_number(index.into()), operands[0]], None),
             Op::Call(callee) => {
