@@ -1,20 +1,20 @@
 //! The times as a picture: a row for each program, and a mark for each language on a logarithmic axis.
 
 use crate::language::Language;
-use crate::programs::{AVERAGES, Results};
+use crate::results::Results;
 use crate::table::figure;
 
 const WIDTH: f64 = 820.0;
-const PLOT_LEFT: f64 = 140.0;
+const PLOT_LEFT: f64 = 200.0;
 const PLOT_RIGHT: f64 = WIDTH - 90.0;
 const PLOT_TOP: f64 = 96.0;
 const ROW_HEIGHT: f64 = 22.0;
 /// A ratio below this power of 2 is marked at the edge, so that it does not squeeze all the others.
 const LOWEST_POWER: f64 = -3.0;
 
-pub fn svg(results: &Results, hardware: &str) -> String {
-    let (rows, languages) = (results.ratios(|usage| usage.seconds), &results.languages[1..]);
-    let powers = rows.iter().flat_map(|row| &row.to_c).map(|ratio| ratio.log2());
+pub fn svg(results: &Results<'_>, hardware: &str) -> String {
+    let (rows, languages) = (results.rows(), &results.languages[1..]);
+    let powers = rows.iter().flat_map(|row| &row.ratios).flatten().map(|ratio| ratio.log2());
     let (lowest, highest) =
         (powers.clone().fold(-1.0, f64::min).floor().max(LOWEST_POWER), powers.fold(1.0, f64::max).ceil());
     let x_of =
@@ -28,7 +28,7 @@ pub fn svg(results: &Results, hardware: &str) -> String {
         text(WIDTH - 16.0, PLOT_TOP - 12.0, r#"text-anchor="end""#, "Sunbeam"),
     ];
     for (position, &language) in languages.iter().enumerate() {
-        let x = PLOT_LEFT + 100.0 * position as f64;
+        let x = PLOT_LEFT + 90.0 * position as f64;
         parts.extend([mark(language, x, 74.0), text(x + 12.0, 74.0, "", &language.to_string())]);
     }
     for power in lowest as i32..=highest as i32 {
@@ -40,13 +40,14 @@ pub fn svg(results: &Results, hardware: &str) -> String {
     }
     for (position, row) in rows.iter().enumerate() {
         let y = PLOT_TOP + (position as f64 + 0.5) * ROW_HEIGHT;
-        let style = if position + AVERAGES.len() >= rows.len() { r#" font-weight="bold""# } else { "" };
+        let style = if position >= results.programs.len() { r#" font-weight="bold""# } else { "" };
         let style = &format!(r#"text-anchor="end"{style}"#);
         parts.push(format!(r##"<path d="M{PLOT_LEFT} {y}H{PLOT_RIGHT}" stroke="#eee"/>"##));
-        parts.push(text(PLOT_LEFT - 14.0, y, style, row.name));
-        parts.push(text(WIDTH - 16.0, y, style, &figure(row.to_c[0])));
+        parts.push(text(PLOT_LEFT - 14.0, y, style, &row.name));
+        parts.push(text(WIDTH - 16.0, y, style, &row.ratios[0].map(figure).unwrap_or_default()));
         // Sunbeam's mark is drawn last, so that no other hides it.
-        parts.extend(languages.iter().zip(&row.to_c).rev().map(|(&language, &ratio)| mark(language, x_of(ratio), y)));
+        let marks = languages.iter().zip(&row.ratios).rev();
+        parts.extend(marks.filter_map(|(&language, &ratio)| Some(mark(language, x_of(ratio?), y))));
     }
     let size = format!(r#"width="{WIDTH}" height="{0}" viewBox="0 0 {WIDTH} {0}""#, bottom + 34.0);
     let font = r#"font-family="sans-serif" font-size="13""#;
@@ -67,7 +68,8 @@ fn mark(language: Language, x: f64, y: f64) -> String {
         Language::Chez => ("#cc79a7", "m0 -6l6 6l-6 6l-6 -6z"),
         Language::Luajit => ("#56b4e9", "m0 -5l6 10h-12z"),
         Language::Node => ("#009e73", "m0 5l6 -10h-12z"),
-        Language::C => unreachable!("C is the axis"),
+        Language::Clang => ("#555555", "m-2 -6h4v12h-4z"),
+        Language::C | Language::Tcc | Language::Mawk | Language::Python => unreachable!("{language} is in no chart"),
     };
     format!(r#"<path d="M{x:.1} {y}{outline}" fill="{colour}" stroke="white"/>"#)
 }

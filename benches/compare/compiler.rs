@@ -1,79 +1,122 @@
-//! How long Sunbeam takes to compile and to start, beside gcc and a C program.
+//! How long Sunbeam takes to compile and to start, beside tcc, gcc and a C program.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::measure::{self, Trial};
+use crate::language::{Language, Tools};
+use crate::measure::{self, Digest, Effort, Trial, Usage};
+use crate::page::{self, Passage};
+use crate::shapes::SHAPES;
 use crate::table::{Table, figure};
-use crate::{Outcome, generated};
+use crate::{COMPILER, Outcome, generated};
 
 const HELLO: &str = "\"Hello, world!\"\n";
 const HELLO_IN_C: &str = "#include <stdio.h>\nint main(void) { puts(\"Hello, world!\"); }\n";
 const GREETING: &str = "Hello, world!\n";
 
-/// The shorter a command, the more runs it takes to see its best time.
-const RUNS_OF_A_SMALL_BUILD: usize = 10;
-const RUNS_OF_A_START: usize = 100;
+const BUILD: (Language, &str) = (Language::Sunbeam, "build ours.snek");
+const BUILD_UNOPTIMISED: (Language, &str) = (Language::Sunbeam, "build -O0 ours.snek");
+const GCC: (Language, &str) = (Language::C, "-O0 theirs.c -o theirs");
+const TCC: (Language, &str) = (Language::Tcc, "theirs.c -o theirs");
 
-pub fn measure_all(runs: u16, sunbeam: &Path) -> Outcome<Table> {
-    let runs = usize::from(runs);
-    let scratch = Scratch { folder: TempDir::new()?, sunbeam };
-    let mut table = Table::new(["Task, and what it is set against", "Sunbeam", "C", "Ratio"].map(String::from));
+pub fn measure(effort: Effort, tools: &Tools) -> Outcome<Vec<Passage>> {
+    let languages = [Language::Sunbeam, Language::Tcc, Language::C];
+    languages.iter().try_for_each(|&language| tools.require(language))?;
+    let scratch = Scratch { folder: TempDir::new()?, tools };
+    let mut table = Table::new(["Task; what it is set against", "Sunbeam", "The other", "Ratio"].map(String::from));
     let mut add = |task: &str, unit: &str, [ours, theirs]: [f64; 2]| {
         table.add([task.into(), format!("{ours:.2} {unit}"), format!("{theirs:.2} {unit}"), figure(ours / theirs)]);
     };
 
-    let small = scratch.build(runs * RUNS_OF_A_SMALL_BUILD, &generated::program(20).sunbeam, HELLO_IN_C)?;
-    add("`build` 20 lines; `gcc -O0` on hello world", "ms", small);
-    for (lines, name) in [(10_000, "10,000"), (100_000, "100,000")] {
-        let twins = generated::program(lines);
-        let times = scratch.build(runs, &twins.sunbeam, &twins.c)?;
-        let (_, output) = measure::run(&mut scratch.executable("theirs"))?;
-        race(1, [scratch.executable("ours"), scratch.executable("theirs")], &output)?;
-        add(&format!("`build` {name} lines; `gcc -O0` on the same in C"), "ms", times);
-    }
+    let twins = generated::program(10_000);
+    scratch.save(&twins.sunbeam, &twins.c)?;
+    let [gcc, unoptimised, ours, tcc] = scratch.build(effort.times(4), [GCC, BUILD_UNOPTIMISED, BUILD, TCC])?;
+    scratch.check_against(scratch.executable("theirs"))?;
+    add("`build` 10,000 lines; tcc on the same in C", "ms", [ours, tcc]);
+    add("`build` 10,000 lines; `gcc -O0` on the same in C", "ms", [ours, gcc]);
+    add("`build -O0` 10,000 lines; `build`", "ms", [unoptimised, ours]);
+    let in_brief = format!("{ours:.0} ms, where tcc takes {tcc:.0} ms and `gcc -O0` {gcc:.0} ms for the same in C");
 
-    scratch.build(1, HELLO, HELLO_IN_C)?;
-    let start = |ours| race(runs * RUNS_OF_A_START, [ours, scratch.executable("theirs")], GREETING);
-    add("`run` hello world from source; start it in C", "ms", start(scratch.command(sunbeam, "run ours.snek"))?);
-    add("Start the executable of hello world", "ms", start(scratch.executable("ours"))?);
+    let twins = generated::program(100_000);
+    scratch.save(&twins.sunbeam, &twins.c)?;
+    add("`build` 100,000 lines; tcc on the same in C", "ms", scratch.build(effort, [BUILD, TCC])?);
+    scratch.check_against(scratch.executable("theirs"))?;
+    drop(twins);
+
+    scratch.save(HELLO, HELLO_IN_C)?;
+    add("`build` hello world; `gcc -O0` on it", "ms", scratch.build(effort.times(10), [BUILD, GCC])?);
+    let start = |ours| race(effort.times(100), [ours, scratch.executable("theirs")], GREETING);
+    add("`run` hello world from source; start it in C", "ms", start(scratch.sunbeam("run ours.snek"))?);
+    add("Start its executable; start it in C", "ms", start(scratch.executable("ours"))?);
     let kilobytes = |name| fs::metadata(scratch.folder.path().join(name)).map(|file| file.len() as f64 / 1e3);
-    add("Its size; C's leaves out the shared libc", "kB", [kilobytes("ours")?, kilobytes("theirs")?]);
-    Ok(table)
+    add("Its size; C's, without the shared libc", "kB", [kilobytes("ours")?, kilobytes("theirs")?]);
+
+    let (shapes, provenance) = (scratch.build_shapes()?, page::provenance(&languages, effort, tools)?);
+    let all =
+        format!("\n\n{table}\n{shapes}\n{provenance}\nShort commands get more runs, and each shape gets one.\n\n");
+    Ok(vec![Passage::new(COMPILER, all), Passage::new("compiler in brief", in_brief)])
 }
 
-/// The best times of two commands, in milliseconds.
-fn race(runs: usize, commands: [Command; 2], output: &str) -> Outcome<[f64; 2]> {
-    let best = measure::best_of(runs, &mut commands.map(|command| Trial { command, output }))?;
-    Ok([best[0].seconds * 1e3, best[1].seconds * 1e3])
+/// The best times of some commands, in milliseconds.
+fn race<const N: usize>(effort: Effort, commands: [Command; N], output: &str) -> Outcome<[f64; N]> {
+    let output = Digest::of(output.as_bytes())?;
+    let best = measure::best_of(effort, &mut commands.map(|command| Trial { command, input: None, output }))?;
+    Ok(std::array::from_fn(|position| best[position].seconds * 1e3))
 }
 
-/// A folder for one program in each language.
+/// A folder for `ours.snek`, `theirs.c` and their executables.
 struct Scratch<'a> {
     folder: TempDir,
-    sunbeam: &'a Path,
+    tools: &'a Tools,
 }
 
 impl Scratch<'_> {
-    /// Times the making of the executables `ours` and `theirs`.
-    fn build(&self, runs: usize, ours: &str, theirs: &str) -> Outcome<[f64; 2]> {
+    fn save(&self, ours: &str, theirs: &str) -> Outcome<()> {
         fs::write(self.folder.path().join("ours.snek"), ours)?;
-        fs::write(self.folder.path().join("theirs.c"), theirs)?;
-        let builds = [self.command(self.sunbeam, "build ours.snek"), self.command("gcc", "-O0 theirs.c -o theirs")];
-        race(runs, builds, "")
+        Ok(fs::write(self.folder.path().join("theirs.c"), theirs)?)
     }
 
-    fn command(&self, program: impl AsRef<OsStr>, arguments: &str) -> Command {
-        let mut command = Command::new(program);
+    fn build<const N: usize>(&self, effort: Effort, builds: [(Language, &str); N]) -> Outcome<[f64; N]> {
+        race(effort, builds.map(|build| self.command(build)), "")
+    }
+
+    fn build_shapes(&self) -> Outcome<Table> {
+        let headings = ["100,000 lines of", "`build`, ms", "peak MB", "`build -O0`, ms", "peak MB"];
+        let mut table = Table::new(headings.map(String::from));
+        for shape in SHAPES {
+            self.save(&(shape.write)(100_000), "")?;
+            let mut cells = vec![shape.name.to_owned()];
+            for build in [BUILD, BUILD_UNOPTIMISED] {
+                let (Usage { seconds, megabytes }, _) =
+                    measure::run(&mut measure::isolated(self.command(build)), None)?;
+                self.check_against(self.sunbeam("interp ours.snek"))?;
+                cells.extend([format!("{:.0}", seconds * 1e3), format!("{megabytes:.0}")]);
+            }
+            table.add(cells);
+        }
+        Ok(table)
+    }
+
+    /// Fails unless the executable `ours` prints what `reference` does.
+    fn check_against(&self, mut reference: Command) -> Outcome<()> {
+        let (_, output) = measure::run(&mut reference, None)?;
+        measure::best_of(Effort::exactly(1), &mut [Trial { command: self.executable("ours"), input: None, output }])?;
+        Ok(())
+    }
+
+    fn command(&self, (language, arguments): (Language, &str)) -> Command {
+        let mut command = self.tools.bare(language);
         command.args(arguments.split_whitespace()).current_dir(&self.folder);
         command
     }
 
+    fn sunbeam(&self, arguments: &str) -> Command {
+        self.command((Language::Sunbeam, arguments))
+    }
+
     fn executable(&self, name: &str) -> Command {
-        self.command(self.folder.path().join(name), "")
+        Command::new(self.folder.path().join(name))
     }
 }

@@ -1,5 +1,5 @@
-//! `cargo bench`: times each program of `benches/programs` beside its twins in other languages, and the compiler itself
-//! beside gcc. No time counts unless the output was right.
+//! `cargo bench`: times Sunbeam's programs beside their twins in other languages, and the compiler beside C's. No time
+//! counts unless the output was right.
 
 mod chart;
 mod compiler;
@@ -7,39 +7,45 @@ mod generated;
 mod language;
 mod measure;
 mod page;
-mod programs;
+mod results;
+mod shapes;
+mod suite;
 mod table;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 
-use language::Language;
+use language::{Language, Tools};
+use measure::Effort;
+use page::Passage;
+use suite::{SUITES, Suite};
 
 /// The error is a message for the user.
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+const COMPILER: &str = "compiler";
 
 /// Times Sunbeam beside other languages
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Options {
-    /// Programs of benches/programs, or `compiler` for compile and start-up times [default: all]
+    /// Sections (jobs, programs, loops, compiler), or single programs of the first three [default: all]
     #[arg(value_name = "NAME")]
     chosen: Vec<String>,
-    /// The languages beside Sunbeam. C always runs, since the ratios are to it [default: all]
+    /// The languages beside Sunbeam. The one that the ratios are to always runs [default: all]
     #[arg(long, value_delimiter = ',', value_name = "PEER,...")]
     peers: Vec<Language>,
-    /// How often each program runs. Its best time counts
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
-    runs: u16,
+    /// How often each program runs. Its best time counts [default: 5 times, or until it has taken a second]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: Option<u16>,
     /// The compiler to measure [default: the one that cargo has built]
     #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_sunbeam"), hide_default_value = true)]
     sunbeam: PathBuf,
-    /// Write the results into docs/performance.md, with a chart. Every program runs, so that no loss is left out
-    #[arg(long, conflicts_with = "chosen")]
+    /// Write the figures into docs/performance.md and the README. It takes whole sections, so that no loss is left out
+    #[arg(long)]
     write_docs: bool,
     /// `cargo bench` passes this, and `cargo test --all-targets` does not.
     #[arg(long, hide = true)]
@@ -61,44 +67,58 @@ fn main() -> ExitCode {
 }
 
 fn compare(options: &Options) -> Outcome<()> {
-    let sunbeam = options.sunbeam.canonicalize().map_err(|error| format!("{}: {error}", options.sunbeam.display()))?;
-    let mut names = programs::names()?;
-    if let Some(unknown) = options.chosen.iter().find(|name| *name != "compiler" && !names.contains(name)) {
-        return Err(format!("there is no program `{unknown}`; choose from: compiler {}", names.join(" ")).into());
+    options.check_names()?;
+    let tools = Tools::new(&options.sunbeam)?;
+    let effort = options.runs.map_or(Effort::USUAL, Effort::exactly);
+    for suite in SUITES {
+        let mut names = suite.names()?;
+        names.retain(|name| options.has(suite.name) || options.has(name));
+        if !names.is_empty() {
+            let languages = options.languages_of(suite, &tools)?;
+            let results = suite.measure(&names, &languages, effort, &tools)?;
+            options.publish(&results.passages(&page::provenance(&languages, effort, &tools)?))?;
+            if options.write_docs && suite.is_charted {
+                page::write_chart(&chart::svg(&results, &page::hardware()?))?;
+            }
+        }
     }
-    let is_chosen = |name: &str| options.chosen.is_empty() || options.chosen.iter().any(|chosen| chosen == name);
-    names.retain(|name| is_chosen(name));
-
-    let is_wanted = |language: &Language| {
-        Language::REQUIRED.contains(language) || options.peers.is_empty() || options.peers.contains(language)
-    };
-    let (languages, missing): (Vec<Language>, Vec<Language>) = Language::value_variants()
-        .iter()
-        .copied()
-        .filter(is_wanted)
-        .partition(|language| language.version(&sunbeam).is_some());
-    if let Some(required) = missing.iter().find(|language| Language::REQUIRED.contains(language)) {
-        return Err(required.absence().into());
-    }
-
-    let mut report = String::new();
-    let mut publish = |text: String| {
-        println!("{text}");
-        report += &(text + "\n");
-    };
-    let results = programs::measure_all(&names, languages, options.runs, &sunbeam)?;
-    if !names.is_empty() {
-        publish(format!("## Time, as a multiple of C's\n\n{}", results.time_table()));
-        publish(format!("## Peak memory, as a multiple of C's\n\n{}", results.memory_table()));
-    }
-    if is_chosen("compiler") {
-        publish(format!("## Compiling and starting\n\n{}", compiler::measure_all(options.runs, &sunbeam)?));
-    }
-    missing.iter().for_each(|language| publish(format!("Missing: {}.\n", language.absence())));
-
-    if options.write_docs {
-        page::write(Path::new(PROJECT), &report, &results, options.runs, &sunbeam)?;
-        println!("Wrote {} and its chart.", page::PAGE);
+    if options.has(COMPILER) {
+        options.publish(&compiler::measure(effort, &tools)?)?;
     }
     Ok(())
+}
+
+impl Options {
+    fn has(&self, name: &str) -> bool {
+        self.chosen.is_empty() || self.chosen.iter().any(|chosen| chosen == name)
+    }
+
+    fn check_names(&self) -> Outcome<()> {
+        let mut known: Vec<String> = SUITES.iter().map(|suite| suite.name).chain([COMPILER]).map(Into::into).collect();
+        if !self.write_docs {
+            for suite in SUITES {
+                known.extend(suite.names()?);
+            }
+        }
+        match self.chosen.iter().find(|name| !known.contains(name)) {
+            Some(unknown) => Err(format!("`{unknown}` is none of: {}", known.join(" ")).into()),
+            None => Ok(()),
+        }
+    }
+
+    /// The baseline, Sunbeam, and the peers that are wanted and installed.
+    fn languages_of(&self, suite: &Suite, tools: &Tools) -> Outcome<Vec<Language>> {
+        tools.require(suite.baseline)?;
+        let wanted = suite.peers.iter().copied().filter(|peer| self.peers.is_empty() || self.peers.contains(peer));
+        Ok([suite.baseline, Language::Sunbeam].into_iter().chain(wanted.filter(|&peer| tools.have(peer))).collect())
+    }
+
+    /// The first passage has all the figures, and the others repeat some for the README.
+    fn publish(&self, passages: &[Passage]) -> Outcome<()> {
+        println!("## {}\n{}", passages[0].name, passages[0].text);
+        if self.write_docs {
+            passages.iter().try_for_each(page::write)?;
+        }
+        Ok(())
+    }
 }

@@ -1,53 +1,53 @@
-//! Writes the results into the documentation, with the method and the hardware.
+//! Writes figures into the documentation, between `<!-- bench: NAME -->` and `<!-- end -->`.
 
 use std::path::Path;
 use std::{fs, io, thread};
 
-use crate::chart;
-use crate::programs::Results;
+use crate::language::{Language, Tools};
+use crate::measure::Effort;
+use crate::{Outcome, PROJECT};
 
-pub const PAGE: &str = "docs/performance.md";
-const CHART: &str = "performance.svg";
-/// What lies between these is replaced, and the rest of the page is kept.
-const START: &str = "<!-- `cargo bench -- --write-docs` writes from here -->\n";
-const END: &str = "<!-- to here -->\n";
+const PAGES: [&str; 2] = ["docs/performance.md", "README.md"];
+const CHART: &str = "docs/performance.svg";
+const END: &str = "<!-- end -->";
 
-pub fn write(project: &Path, tables: &str, results: &Results, runs: u16, sunbeam: &Path) -> io::Result<()> {
-    let hardware = hardware()?;
-    let mut tools = String::new();
-    for language in &results.languages {
-        let version = language.version(sunbeam).unwrap_or_default();
-        tools += &format!("| {language} | `{}` | {version} |\n", language.toolchain().command);
-    }
-    let section = format!(
-        "
-![The time of each program in each language, as a multiple of C's]({CHART})
-
-Lower is better everywhere, and a ratio above 1 is a loss to C.
-
-{tables}\
-## Method
-
-`cargo bench -- --runs {runs} --write-docs` measured these figures on {hardware}.
-
-A time is that of the whole process, start-up included, and memory is its peak resident size. Each is the best of its
-runs, and a command that takes milliseconds gets more of them. The languages take turns, and the output of every run is
-checked. [benches/README.md](../benches/README.md) describes the programs and how their twins differ.
-
-| Language | Command | Version |
-|---|---|---|
-{tools}
-"
-    );
-    let path = project.join(PAGE);
-    let page = if path.exists() { fs::read_to_string(&path)? } else { "# Performance\n\n".into() };
-    let (before, rest) = page.split_once(START).unwrap_or((&page, ""));
-    let after = rest.split_once(END).map_or(rest, |(_, after)| after);
-    fs::write(path.with_file_name(CHART), chart::svg(results, &hardware))?;
-    fs::write(&path, [before, START, &section, END, after].concat())
+pub struct Passage {
+    pub name: String,
+    pub text: String,
 }
 
-fn hardware() -> io::Result<String> {
+impl Passage {
+    pub fn new(name: &str, text: String) -> Passage {
+        Passage { name: name.into(), text }
+    }
+}
+
+pub fn write(passage: &Passage) -> Outcome<()> {
+    let start = format!("<!-- bench: {} -->", passage.name);
+    for page in PAGES {
+        let path = Path::new(PROJECT).join(page);
+        let text = fs::read_to_string(&path)?;
+        if let Some((before, rest)) = text.split_once(&start) {
+            let (_, after) = rest.split_once(END).ok_or_else(|| format!("{page} lacks `{END}` after `{start}`"))?;
+            return Ok(fs::write(&path, [before, &start, &passage.text, END, after].concat())?);
+        }
+    }
+    Err(format!("neither {} has `{start}`", PAGES.join(" nor ")).into())
+}
+
+pub fn write_chart(svg: &str) -> io::Result<()> {
+    fs::write(Path::new(PROJECT).join(CHART), svg)
+}
+
+/// Each section says how it was measured, since it can be renewed by itself.
+pub fn provenance(languages: &[Language], effort: Effort, tools: &Tools) -> io::Result<String> {
+    let describe =
+        |&language: &Language| format!("{} {}", language.tool(), tools.version(language).unwrap_or_default());
+    let versions: Vec<String> = languages.iter().map(describe).collect();
+    Ok(format!("The best of {effort}, on {}.\nWith {}.", hardware()?, versions.join(", ")))
+}
+
+pub fn hardware() -> io::Result<String> {
     let processors = fs::read_to_string("/proc/cpuinfo")?;
     let model = processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let model = model.map_or("an x86-64 processor", |(_, model)| model);
