@@ -18,6 +18,7 @@ use std::{env, fs};
 
 use common::{Folder, SUNBEAM, project};
 use snapbox::cmd::Command;
+use walkdir::WalkDir;
 
 struct Block {
     kind: String,
@@ -40,8 +41,10 @@ fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
 /// Gives the number of examples on the page.
 fn check_page(page: &Path) -> usize {
     let folder = Folder::new();
-    for file in files_in("examples") {
-        folder.write(Path::new("examples").join(file.file_name().unwrap()), fs::read(&file).unwrap());
+    for file in WalkDir::new(project("examples")).into_iter().map(|entry| entry.unwrap().into_path()) {
+        if file.is_file() {
+            folder.write(file.strip_prefix(project("")).unwrap(), fs::read(&file).unwrap());
+        }
     }
     let mut blocks = blocks(&fs::read_to_string(page).unwrap()).into_iter().peekable();
     let mut examples = 0;
