@@ -127,3 +127,44 @@ fn a_line_that_was_meant_for_the_entry_before_or_as_a_command_is_told_so() {
         assert!(errors.contains(expected), "{errors}");
     }
 }
+
+#[test]
+fn assignments_last() {
+    let input = "let n = 1, [s, a] = [\"a\", [0]]\ndef bump(): n += 1\nbump()\nlet old = s\ns += \"b\"\n\
+                 n := n * 10; 1 / 0\nfor i in 1..3: a[0] += i end\n[n, bump(), s, old, a]\n";
+    assert_prints(input, "2\n\"ab\"\n[20, 21, \"ab\", \"a\", [6]]\n");
+}
+
+#[test]
+fn a_block_goes_on_to_its_end_and_a_semicolon_asks_for_more() {
+    assert_prints("for i in 1..2:\nwhen i == 2:\n\nprint(i)\nend\nend\n3\n", "2\n3\n");
+    assert_prints("def sum(a):\n  let t = 0 in\n  for x in a: t += x end\n  t\nsum([1, 2])\n", "3\n");
+    assert_prints("let x = 1 in print(x); # more\n\nx + 1\nlet y = print(3);\n4\ny\nprint(5);", "1\n2\n3\n4\n5\n");
+}
+
+#[test]
+fn a_word_that_an_earlier_entry_bound_is_a_name_from_then_on() {
+    let input = "def f(): for i in 1..1: print(i) end\nlet for = 2, end = 3\nfor\nf(); for + end\n\
+                 while end < 5: end += 1 end\nend\n";
+    assert_prints(input, "2\n1\n5\n5\n");
+}
+
+#[test]
+fn help_describes_whatever_a_name_means() {
+    let input = ":help split\n:help length\nlet length = 1\ndef area(w, h): w * h\n:help length\n:help area\n\
+                 :help while\n:help :quit\n:help splt\n";
+    let ran = repl(input).assert().success().stdout_eq(
+        "split(s, t)\n  [..]\n  s: a string or a char\n  t: a string or a char\nlength(c)\n  [..]\n\
+         length\n  A variable, defined at <repl>:3.\narea(w, h)\n  A function, defined at <repl>:4.\n\
+         while c: e end\n...\n  :quit [..]\n",
+    );
+    ran.stderr_eq("error: nothing is called `splt`\n  = help: did you mean `split`?\n");
+}
+
+#[test]
+fn a_copied_session_is_taken_without_its_prompts_and_answers() {
+    assert_prints(
+        ">>> def f():\n...   print(1)\n...\n>>> f() + 1\n1\n2\n\n\"a\n>>> b\n... c\"\n",
+        "1\n2\n\"a\\n>>> b\\n... c\"\n",
+    );
+}

@@ -73,6 +73,8 @@ fn a_line_can_be_edited_and_completed() {
     assert_eq!(repl.enter(&format!("2 + 4{LEFT}{LEFT}{BACKSPACE}*{CTRL_A}1")), "48");
     repl.enter("let temperature = 21");
     assert_eq!(repl.enter("to_s\t(temp\t)"), "\"21\"");
+    assert_eq!(repl.enter("whi\t fal\t: conti\t end 1"), "1");
+    assert!(repl.enter(":he\t temp\t").contains("A variable"));
 }
 
 #[test]
@@ -87,11 +89,37 @@ fn the_history_recalls_whole_entries_in_a_later_session() {
     assert_eq!(Repl::start(&home).enter(&format!("{UP} * 10")), "20");
 }
 
+fn pasted(text: &str) -> String {
+    format!("\x1b[200~{}\x1b[201~", text.replace('\n', "\r"))
+}
+
 #[test]
-fn a_paste_is_one_entry() {
+fn a_pasted_program_is_one_entry() {
     let home = Folder::new();
-    let pasted = "\x1b[200~def twice(x): x * 2\rin\rtwice(4)\r  + 1\x1b[201~";
-    assert_eq!(Repl::start(&home).enter(pasted), "9");
+    let mut repl = Repl::start(&home);
+    assert_eq!(repl.enter(&pasted("def twice(x): x * 2\nin\ntwice(4)\n+ 1")), "9");
+    assert_eq!(repl.enter(&pasted("let n = 0 in\nfor i in 1..3: n += i end\n\n[n]\n")), "[6]");
+}
+
+#[test]
+fn the_examples_of_the_manual_can_be_pasted_with_or_without_their_prompts() {
+    let examples = include_str!("../../docs/repl.md").split("```repl\n").skip(1);
+    for example in examples.map(|rest| rest.split_once("```").unwrap().0) {
+        let typed = |line: &'static str| line.strip_prefix(">>> ").or(line.strip_prefix("... "));
+        let entries: Vec<&str> = example.lines().filter_map(typed).collect();
+        let answers: Vec<&str> = example.lines().filter(|line| typed(line).is_none()).collect();
+        for text in [example, &entries.join("\n")] {
+            assert_eq!(Repl::start(&Folder::new()).enter(&pasted(text)), answers.join("\n"), "{text}");
+        }
+    }
+}
+
+#[test]
+fn an_empty_line_ends_an_entry_that_ends_in_a_semicolon() {
+    let home = Folder::new();
+    let mut repl = Repl::start(&home);
+    assert_eq!(repl.enter("print(1);"), "");
+    assert_eq!(repl.enter(""), "1");
 }
 
 #[test]

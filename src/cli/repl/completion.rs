@@ -9,14 +9,17 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 
 use super::entry::is_in_name;
+use super::help::COMMANDS;
 use crate::check::predefined;
+use crate::syntax;
 
-/// The names in scope.
+/// The names in scope, and the keywords.
 pub struct Names(BTreeSet<String>);
 
 impl Names {
     pub fn with(defined: &[String]) -> Names {
-        Names(predefined::all().map(|(name, _)| name.to_owned()).chain(defined.iter().cloned()).collect())
+        let words = predefined::all().map(|(name, _)| name).chain(syntax::keywords());
+        Names(words.map(String::from).chain(defined.iter().cloned()).collect())
     }
 }
 
@@ -25,6 +28,10 @@ impl Completer for Names {
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
         let start = line[..cursor].trim_end_matches(is_in_name).len();
+        if line[..start].trim_start() == ":" {
+            let commands = COMMANDS.into_iter().filter(|command| command.starts_with(&line[start - 1..cursor]));
+            return Ok((start - 1, commands.map(String::from).collect()));
+        }
         let candidates = match &line[start..cursor] {
             // With no name begun, the key indents.
             "" => vec!["  ".to_owned()],

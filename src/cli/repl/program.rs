@@ -3,10 +3,12 @@
 //! The definitions that have lasted come first, as they were typed, so the parser and the checker need know nothing of
 //! sessions. Then they are changed to do nothing, and the tree's [`Session`] says where their variables are kept.
 
-use super::entry::{BODY, Entry, Kind, spine};
+use super::entry::{BODY, Entry, Kind};
+use super::files::Answers;
 use crate::cli::{Failure, report};
-use crate::syntax::tree::{Checked, Exp, ExpId, FunId, Operands, Prim, Session, VarId};
-use crate::syntax::{Diagnostic, Source, Span};
+use crate::syntax::imports::Main;
+use crate::syntax::tree::{Checked, Definition, Exp, ExpId, FunId, Operands, Prim, Session, VarId};
+use crate::syntax::{Diagnostic, Input, Source, Span};
 
 /// Joins a definition to the entries after it.
 const IN: &str = "\nin ";
@@ -18,6 +20,9 @@ const HIDDEN_IN: &str = "   \n";
 pub struct Transcript {
     parsed: String,
     shown: String,
+    starts: Vec<u32>,
+    files: Answers,
+    imported: usize,
 }
 
 #[derive(Clone)]
@@ -25,21 +30,29 @@ pub struct Program {
     pub source: Source,
     pub tree: Checked,
     pub warnings: Vec<Diagnostic>,
-    /// The names that last if the program succeeds, in order, with the function that each means if it is one.
-    pub scope: Vec<(Span, Option<FunId>)>,
-    /// Where the entry itself starts.
-    start: u32,
+    /// The names that last if the program succeeds, in order.
+    pub scope: Vec<Definition>,
+    /// How many of those are from earlier entries.
+    earlier: usize,
+    files: Answers,
 }
 
 impl Transcript {
-    pub fn add(&mut self, definition: &Entry) {
+    pub fn add(&mut self, definition: &Entry, program: &Program) {
         self.push(definition, IN, HIDDEN_IN);
+        (self.files, self.imported) = (program.files.clone(), program.source.imports.len());
     }
 
     fn push(&mut self, entry: &Entry, parsed_end: &str, shown_end: &str) {
         let skipped = "\n".repeat(entry.first_line - 1 - self.shown.matches('\n').count());
+        self.starts.push(self.parsed.len() as u32);
         self.parsed.extend([&skipped, &entry.text, parsed_end]);
         self.shown.extend([&skipped, &entry.text, shown_end]);
+    }
+
+    /// What `text` would be as the next entry.
+    pub fn entry(&self, text: &str, first_line: usize) -> Entry {
+        Entry::new(Input { text: &self.parsed, start: 0, entries: &self.starts }, text, first_line)
     }
 
     /// Checks an entry, and shows its errors.
@@ -47,58 +60,78 @@ impl Transcript {
         let mut whole = self.clone();
         let body = if entry.kind == Kind::Definition { BODY } else { "" };
         whole.push(entry, body, &" ".repeat(body.len()));
-        let [parsed, source] = [whole.parsed, whole.shown].map(|text| Source::new("<repl>".into(), text));
-        let tree = crate::front_end(&parsed).map_err(|errors| report::errors(&source, &errors))?;
+        let Transcript { parsed, shown, starts, mut files, .. } = whole;
+        let mut source = Source::new("<repl>".into(), parsed);
+        let tree = crate::load(&mut source, Main { path: None, entries: &starts }, &mut files.replay());
+        source.text.replace_range(..shown.len(), &shown);
+        let tree = tree.map_err(|errors| report::errors(&source, &errors))?;
 
-        let warnings = crate::check::warnings(&source, &tree);
-        let mut program = Program { source, tree, warnings, scope: Vec::new(), start: self.shown.len() as u32 };
-        program.connect(entry.kind);
-        // A name that lasts is not unused, and earlier entries have had their warnings.
-        let is_news =
-            |place: Span| place.start >= program.start && program.scope.iter().all(|&(name, _)| name != place);
-        program.warnings.retain(|warning| is_news(warning.primary.span));
-        Ok(program)
+        let mut program = Program { source, tree, warnings: Vec::new(), scope: Vec::new(), earlier: 0, files };
+        let start = self.shown.len() as u32;
+        program.connect(start, entry.kind);
+        // A name that lasts is not unused, and earlier entries and their files have had their warnings.
+        let is_news = |place: Span| match program.source.file_at(place.start).index {
+            0 => place.start >= start && program.scope.iter().all(|&name| program.tree.name_of(name) != place),
+            file => file > self.imported,
+        };
+        let mut warnings = crate::check::warnings(&program.source, &program.tree);
+        warnings.retain(|warning| is_news(warning.primary.span));
+        Ok(Program { warnings, ..program })
     }
 }
 
 impl Program {
-    /// Makes earlier entries do nothing, and lists the variables that last.
-    fn connect(&mut self, kind: Kind) {
-        let mut session = Session::default();
-        for exp in spine(&self.tree).collect::<Vec<_>>() {
-            let is_earlier = self.tree.spans[exp].start < self.start;
-            match self.tree.exps[exp].clone() {
-                _ if !is_earlier && kind != Kind::Definition => break,
-                Exp::Let(bindings, body) => {
-                    for variable in bindings.iter().flat_map(|&(pattern, _)| self.tree.bound_by(pattern)) {
-                        session.variables.push(variable);
-                        self.scope.push((self.tree.variables[variable], None));
-                    }
-                    if is_earlier {
-                        (session.earlier, self.tree.exps[exp]) = (session.variables.len(), Exp::Let(Vec::new(), body));
-                    }
+    /// Makes the entries before `start` do nothing, and lists the variables that last.
+    fn connect(&mut self, start: u32, kind: Kind) {
+        let (mut session, mut is_earlier) = (Session::default(), true);
+        // What runs of an imported file is on the spine too, right after its first import.
+        for exp in self.tree.spine(self.tree.root).collect::<Vec<_>>() {
+            let place = self.tree.spans[exp].start;
+            let was_typed = self.source.file_at(place).index == 0;
+            is_earlier &= !was_typed || place < start;
+            if !is_earlier && kind != Kind::Definition {
+                break;
+            }
+            session.variables.extend(self.tree.defined_by(exp).filter_map(|definition| match definition {
+                Definition::Variable(variable) => Some(variable),
+                Definition::Function(_) => None,
+            }));
+            match self.tree.imports.get(&exp) {
+                _ if !was_typed => {}
+                Some(&module) => self.scope.extend(self.tree.exports(module, &self.source)),
+                None => self.scope.extend(self.tree.defined_by(exp)),
+            }
+            if is_earlier {
+                (session.earlier, self.earlier) = (session.variables.len(), self.scope.len());
+                match &mut self.tree.exps[exp] {
+                    Exp::Let(bindings, _) => bindings.clear(),
+                    &mut Exp::Seq(effect, _) => self.tree.exps[effect] = Exp::Num(0),
+                    _ => {}
                 }
-                Exp::Def(functions, _) => {
-                    self.scope.extend(functions.iter().map(|&id| (self.tree.functions[id].name, Some(id))));
-                }
-                Exp::Seq(effect, _) if is_earlier => self.tree.exps[effect] = Exp::Num(0),
-                _ => {}
             }
         }
         self.tree.session = Some(session);
     }
 
-    /// How many variables last, if the program succeeds.
+    /// How many variables last if the program succeeds, those that imported files keep to themselves too.
     pub fn variable_count(&self) -> usize {
-        self.scope.iter().filter(|(_, function)| function.is_none()).count()
+        self.tree.session.as_ref().map_or(0, |session| session.variables.len())
     }
 
-    pub fn function_named(&self, name: &str) -> Option<FunId> {
-        self.scope.iter().rfind(|&&(span, _)| self.source.slice(span) == name)?.1
+    pub fn name_of(&self, definition: Definition) -> &str {
+        self.source.slice(self.tree.name_of(definition))
+    }
+
+    pub fn named(&self, name: &str) -> Option<Definition> {
+        self.scope.iter().copied().rfind(|&definition| self.name_of(definition) == name)
     }
 
     pub fn new_functions(&self) -> Vec<FunId> {
-        self.scope.iter().filter(|(name, _)| name.start >= self.start).filter_map(|&(_, function)| function).collect()
+        let function = |definition: &Definition| match *definition {
+            Definition::Function(function) => Some(function),
+            Definition::Variable(_) => None,
+        };
+        self.scope[self.earlier..].iter().filter_map(function).collect()
     }
 
     /// Ends the program with calls of these functions on unknown values, since only what is called gets compiled. It
@@ -111,7 +144,7 @@ impl Program {
             let arguments = unknown.by_ref().take(arity).map(|argument| self.add(argument, name)).collect();
             calls.push(self.add(Exp::Call(id, arguments), name));
         }
-        let end = spine(&self.tree).last().expect("the root is on the spine");
+        let end = self.tree.spine(self.tree.root).last().expect("the root is on the spine");
         let (exp, place) = match calls[..] {
             [] => return,
             [only] => (self.tree.exps[only].clone(), only),

@@ -12,6 +12,7 @@ use crate::link::memory::Loaded;
 use crate::opt::Level;
 use crate::runtime::machine::Stop;
 use crate::runtime::machine::{FinalValue, Machine, Mode};
+use crate::syntax::tree::Definition;
 use crate::x64::assembly::Assembly;
 use crate::x64::encode::encode;
 use crate::x64::nasm::{self, RowKind};
@@ -51,6 +52,16 @@ impl Session {
         &self.names
     }
 
+    /// What `text` would be as the next entry.
+    pub fn entry(&self, text: &str, first_line: usize) -> Entry {
+        self.transcript.entry(text, first_line)
+    }
+
+    /// A program of the definitions so far, for an entry on `line` to look at.
+    pub fn definitions(&self, line: usize) -> Result<Program, Failure> {
+        self.transcript.program(&self.entry("0", line))
+    }
+
     /// Reads through the programs' own buffer, so that `read_line()` gets the line after its entry.
     pub fn read_line(&mut self) -> Result<Line, Failure> {
         Ok(match self.machine.read_line().map_err(reported)?.map(String::from_utf8) {
@@ -87,8 +98,8 @@ impl Session {
             report::show(&program.source, &program.warnings);
         }
         if entry.kind == Kind::Definition {
-            self.transcript.add(entry);
-            self.names = program.scope.iter().map(|&(name, _)| program.source.slice(name).to_owned()).collect();
+            self.transcript.add(entry, program);
+            self.names = program.scope.iter().map(|&name| program.name_of(name).to_owned()).collect();
             self.variable_count = program.variable_count();
         }
     }
@@ -107,11 +118,11 @@ impl Session {
 
     /// The subject is the name of a function, or else an entry.
     pub fn assembly_of(&self, subject: &str, line: usize) -> Result<String, Failure> {
-        let mut program = self.transcript.program(&Entry::new("0".into(), line))?;
-        if let Some(function) = program.function_named(subject) {
+        let mut program = self.definitions(line)?;
+        if let Some(Definition::Function(function)) = program.named(subject) {
             program.end_by_calling(&[function]);
         } else {
-            program = self.transcript.program(&Entry::new(subject.into(), line))?;
+            program = self.transcript.program(&self.entry(subject, line))?;
             program.end_by_calling(&program.new_functions());
         }
         self.listing(&program)
