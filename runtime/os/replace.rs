@@ -18,11 +18,14 @@ use super::transfer::write_all;
 /// Has a link for each open descriptor. `/dev/stdout` and `/dev/fd` lead here.
 const DESCRIPTORS: &str = "/proc/self/fd";
 
-/// What a file is for, which decides the permissions of a new one.
+/// What a file is for, which decides how permissions count.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
+    /// It is refused if the old file is read-only.
     Data,
-    /// If it replaces a file that nobody could run, whoever could read that may run this.
+    /// It can be made again, so it replaces even a read-only file, as a linker's output does.
+    Product,
+    /// A product too. If it replaces a file that nobody could run, whoever could read that may run this.
     Executable,
 }
 
@@ -48,8 +51,10 @@ pub fn replace(path: &Path, pieces: &[&[u8]], purpose: Purpose) -> io::Result<()
         if !old.is_file() || is_in_proc(&target) {
             return write_pieces(open(&name, O_WRONLY | libc::O_TRUNC | libc::O_NOCTTY, 0)?.as_raw_fd(), pieces);
         }
-        // SAFETY: the name ends with NUL.
-        checked(unsafe { libc::faccessat(AT_FDCWD, name.as_ptr(), libc::W_OK, libc::AT_EACCESS) })?;
+        if purpose == Purpose::Data {
+            // SAFETY: the name ends with NUL.
+            checked(unsafe { libc::faccessat(AT_FDCWD, name.as_ptr(), libc::W_OK, libc::AT_EACCESS) })?;
+        }
     }
     Replacement { folder: folder_of(&target), name, old, pieces, purpose }.carry_out()
 }
@@ -108,7 +113,7 @@ impl Replacement<'_> {
     fn mode(&self) -> u32 {
         match (&self.old, self.purpose) {
             (Some(_), _) => 0o600,
-            (None, Purpose::Data) => 0o666,
+            (None, Purpose::Data | Purpose::Product) => 0o666,
             (None, Purpose::Executable) => 0o777,
         }
     }
@@ -118,8 +123,8 @@ impl Replacement<'_> {
         let Some(old) = &self.old else { return Ok(()) };
         self.inherit(old, &draft);
         // Otherwise the new name could reach the disk before the content, and a power cut would leave neither version.
-        // The wait is longer than compiling a small program, so it is spared where there is nothing to lose.
-        if old.len() > 0 { draft.sync_all() } else { Ok(()) }
+        // The wait is longer than compiling a small program, so it is spared where there is no old file to lose.
+        draft.sync_all()
     }
 
     /// Does what it can: some file systems have no owners or permissions, and only root may give a file away.

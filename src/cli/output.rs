@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::Failure;
 use super::failure::shown;
-use super::input::is_standard_stream;
+use super::input::{imported, is_standard_stream};
 pub use super::streams::{print, print_styled};
 use crate::runtime::os::replace::{Purpose, descriptor_named, follow_links, replace};
 
@@ -42,7 +42,7 @@ pub fn write_pieces(path: &Path, pieces: &[&[u8]], kind: Kind, source: Option<&P
     if descriptor_named(&follow_links(path)) == Some(libc::STDOUT_FILENO) {
         return print_pieces(pieces, kind);
     }
-    let purpose = if kind == Kind::Executable { Purpose::Executable } else { Purpose::Data };
+    let purpose = if kind == Kind::Executable { Purpose::Executable } else { Purpose::Product };
     replace(path, pieces, purpose).map_err(|error| Failure::io("write", path, &error))
 }
 
@@ -64,12 +64,13 @@ pub fn refuse_if_among(path: &Path, mut inputs: impl Iterator<Item = PathBuf>) -
     })
 }
 
-/// Whether `path` is the file `source` under any name, or is some other program.
+/// Whether `path` is the file `source` or one of its imports under any name, or is some other program.
 fn is_source(path: &Path, source: Option<&Path>) -> bool {
     let Some(old) = fs::metadata(path).ok().filter(Metadata::is_file) else { return false };
     let source = source.map(|it| if is_standard_stream(it) { metadata_of(io::stdin()) } else { fs::metadata(it) });
     let is_snek = |path: &Path| path.extension().is_some_and(|extension| extension == "snek");
     source.is_some_and(|source| is_same_file(&old, source))
+        || imported().iter().any(|import| is_same_file(&old, fs::metadata(import)))
         || is_snek(path)
         || path.canonicalize().is_ok_and(|target| is_snek(&target))
 }
