@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::streams;
 use super::style::{ERROR, STRONG};
 use crate::syntax::printable;
+pub use crate::syntax::reason;
 
 pub enum Failure {
     /// The program has errors, which have been shown.
@@ -61,13 +62,4 @@ impl Failure {
 /// A path with nothing in it that a terminal would obey.
 pub fn shown(path: &Path) -> String {
     path.to_string_lossy().chars().map(printable).collect()
-}
-
-/// The system's reason in plain words, without its number.
-pub fn reason(error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound => "no such file or folder".to_owned(),
-        io::ErrorKind::IsADirectory => "it is a folder (directory), not a file".to_owned(),
-        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
-    }
 }

@@ -1,5 +1,6 @@
 //! Reading the program that a command names.
 
+use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
@@ -46,12 +47,23 @@ impl Invocation {
     }
 }
 
+thread_local! {
+    /// The imports of the program that was last loaded. They are noted here so that no command can forget to spare them.
+    static IMPORTED: RefCell<Vec<PathBuf>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The files that the command's program imports.
+pub fn imported() -> Vec<PathBuf> {
+    IMPORTED.with_borrow(Vec::clone)
+}
+
 /// Reads, parses and checks a program, and shows its errors. Warnings are shown only on a terminal.
 pub fn load<'a>(request: impl Into<Request<'a>>) -> Result<(Source, Checked), Failure> {
     let Request { path, folder } = request.into();
     let mut source = read(path)?;
     let main = if is_standard_stream(path) { Main::NOWHERE } else { Main::file(path) };
     let tree = crate::load(&mut source, main, &mut Disk).map_err(|errors| report::errors(&source, &errors))?;
+    IMPORTED.set(source.imports.iter().map(|file| file.path.clone()).collect());
     report::warnings_on_terminal(&source, &tree);
     if let Some(folder) = folder {
         std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::imported::with_imports;
 use super::{Failure, output};
 
 /// The rules that this project's own Makefile includes. `cargo install` installs only the compiler, so it carries them.
@@ -36,6 +37,10 @@ impl UpToDate {
         let date = |file: &Path| fs::metadata(file).and_then(|file| file.modified()).ok();
         let made = date(&self.target);
         let is_older = |input: &PathBuf| date(input).is_some_and(|changed| Some(changed) <= made);
-        if [self.source, self.compiler].iter().all(is_older) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+        if is_older(&self.compiler) && with_imports([self.source]).iter().all(is_older) {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        }
     }
 }

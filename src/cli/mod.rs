@@ -9,6 +9,7 @@ mod explore;
 mod failure;
 mod fmt;
 mod help;
+mod imported;
 mod input;
 mod interp;
 mod interruption;

@@ -4,6 +4,7 @@
 mod common;
 mod harness;
 mod help;
+mod imports;
 mod make;
 mod nasm;
 mod output;

@@ -14,7 +14,7 @@ fn user_project() -> Folder {
 }
 
 /// The files that make rebuilds, sorted.
-fn made(folder: &Folder, arguments: &str) -> Vec<String> {
+pub fn made(folder: &Folder, arguments: &str) -> Vec<String> {
     let log = stdout_of(shell(folder, &format!("make {arguments}")));
     let mut made: Vec<_> =
         log.split("--output='").skip(1).map(|it| it.split('\'').next().unwrap().to_owned()).collect();
@@ -22,7 +22,7 @@ fn made(folder: &Folder, arguments: &str) -> Vec<String> {
     made
 }
 
-fn mark_as_changed(folder: &Folder, name: &str) {
+pub fn mark_as_changed(folder: &Folder, name: &str) {
     File::open(folder.path(name)).unwrap().set_modified(SystemTime::now() + Duration::from_secs(60)).unwrap();
 }
 

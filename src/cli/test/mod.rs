@@ -26,6 +26,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::compile::Optimisation;
+use super::imported::{only_imported, with_imports};
 use super::{Failure, output};
 use console::Console;
 use route::{Route, Runner};
@@ -67,11 +68,11 @@ impl Test {
         }
         let mut programs = discover::programs(&self.paths)?;
         if let Some(report) = &self.junit {
-            let files = |program: &PathBuf| {
-                sidecar::ALL.map(|end| program.with_extension(end)).into_iter().chain([program.clone()])
-            };
-            output::refuse_if_among(report, programs.iter().flat_map(files))?;
+            let sidecars = programs.iter().flat_map(|program| sidecar::ALL.map(|end| program.with_extension(end)));
+            output::refuse_if_among(report, sidecars.chain(with_imports(programs.clone())))?;
         }
+        let libraries = only_imported(&programs, sidecar::has_any);
+        programs.retain(|program| !libraries.contains(program));
         let found = programs.len();
         if let Some(filter) = &self.filter {
             programs.retain(|program| program.to_string_lossy().contains(filter));

@@ -51,6 +51,10 @@ impl Sidecar {
     }
 }
 
+pub fn has_any(program: &Path) -> bool {
+    ALL.iter().any(|extension| program.with_extension(extension).symlink_metadata().is_ok())
+}
+
 /// The lines of `x.args`.
 pub fn arguments_of(program: &Path) -> Result<Vec<OsString>, Failure> {
     let file = Sidecar::read(program, "args")?;

@@ -11,8 +11,9 @@ use super::expectation::{Expectation, Problem};
 use super::process::{Ending, MOST_OUTPUT};
 use super::route::Runner;
 use super::sidecar;
-use crate::cli::Failure;
 use crate::cli::failure::shown;
+use crate::cli::imported::with_imports;
+use crate::cli::{Failure, output};
 
 // How a run is judged. As a doc comment, this would replace the command's own summary.
 #[derive(clap::Args, Clone, Copy)]
@@ -83,6 +84,10 @@ fn judge(program: &Path, runner: &Runner, Judging { bless, exact }: Judging) -> 
     Ok(if problems.is_empty() {
         Verdict::Passed
     } else if bless {
+        let sources = with_imports([program.to_owned()]);
+        for extension in sidecar::EXPECTED {
+            output::refuse_if_among(&program.with_extension(extension), sources.iter().cloned())?;
+        }
         expectation.bless(status, &ran)?;
         Verdict::Blessed { status }
     } else {
