@@ -179,6 +179,22 @@ fn a_program_gets_its_arguments_and_may_choose_its_status() {
 }
 
 #[test]
+fn a_program_runs_in_its_own_folder() {
+    let folder = Folder::with(&[
+        ("t/deep/x.snek", "import \"../lib.snek\" in print(read_file(name)); 1 / 0"),
+        ("t/deep/x.out", "near"),
+        ("t/deep/x.err", "--> t/deep/x.snek:1:"),
+        ("t/deep/data", "near"),
+        ("t/lib.snek", "let name = \"data\" in 0"),
+        ("data", "far"),
+    ]);
+    for route in ["run", "build", "interp"] {
+        let script = format!("TMPDIR=. sunbeam test t --route {route}");
+        assert_eq!(stdout_of(shell(&folder, &script)), "1 passed, 0 failed\n");
+    }
+}
+
+#[test]
 fn with_no_path_the_tests_are_in_tests_or_else_here() {
     let folder = Folder::with(&[("a.snek", "1"), ("a.out", "1\n")]);
     test(&folder, &["-v"]).success().stdout_eq("ok ./a.snek\n1 passed, 0 failed\n");
