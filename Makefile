@@ -1,7 +1,7 @@
 # make              the compiler, as target/release/sunbeam
 # make test         every test; it ends by naming any that it left out for want of a tool
 # make lint         rustfmt, clippy, rustdoc and shellcheck; ESLint and tsc on the explorer's script
-# make bench        every benchmark, beside C and four other languages; see benches/README.md
+# make bench        every benchmark; see benches/README.md
 # make fuzz         libFuzzer on the front end, for FUZZ_SECONDS
 # make DIR/x.s      the assembly of DIR/x.snek
 # make DIR/x.run    its executable; so is DIR/x
@@ -35,6 +35,10 @@ lint:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps --lib
 	grep -rIlZE '^#!.*[/ ](ba)?sh$$' $(addprefix --exclude-dir=,.git target node_modules) --exclude='*.md' . | xargs -0 shellcheck
+	pyflakes3 benches
+	luacheck --std luajit --quiet benches
+	for script in benches/jobs/*/*.awk; do mawk -W dump -f $$script > /dev/null || exit; done
+	cc -fsyntax-only -Wall -Wextra -Werror -I benches/jobs benches/*/*/*.c
 	npm ci --prefix $(javascript) --silent --no-audit --ignore-scripts
 	$(javascript)/node_modules/.bin/eslint --config $(javascript)/eslint.config.js --max-warnings 0 src/explore
 	$(javascript)/node_modules/.bin/tsc --project $(javascript)

@@ -1,8 +1,8 @@
 //! Runs `tests/programs/TOPIC/NAME.snek` and the examples by every route.
 //!
-//! A program reads `NAME.in` and must print `NAME.out`; a missing file counts as empty. If there is a `NAME.err`, the
-//! program must fail with each of its lines. A program that starts with `# Large` would take too long under stress or
-//! in the interpreter, and runs by the other routes only.
+//! The files beside a program mean what they do to `sunbeam test`, but more strictly: a missing `NAME.out` counts as empty,
+//! and a program with no `NAME.err` must write nothing to standard error. A program that starts with `# Large` would take
+//! too long under stress or in the interpreter, and runs by the other routes only.
 
 mod common;
 
@@ -70,7 +70,9 @@ fn all_pass(route: Route, collector: Collector) {
 
 fn programs() -> Vec<PathBuf> {
     let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let files = entries(project("tests/programs")).chain([project("examples")]).flat_map(entries);
+    let files = entries(project("tests/programs"))
+        .chain(["examples", "examples/lib"].map(project).into_iter().filter(|it| it.is_dir()))
+        .flat_map(entries);
     let mut programs: Vec<PathBuf> = files.filter(|file| file.extension().is_some_and(|end| end == "snek")).collect();
     assert!(!programs.is_empty());
     programs.sort();
@@ -80,12 +82,15 @@ fn programs() -> Vec<PathBuf> {
 /// What is wrong with the program's behaviour, if anything.
 fn fault(program: &Path, route: Route, collector: Collector, folder: &Folder) -> Option<String> {
     let beside = |extension: &str| fs::read(program.with_extension(extension)).ok();
-    let (stdout, phrases) = (beside("out"), beside("err").map(|bytes| String::from_utf8(bytes).unwrap()));
-    if stdout.is_none() && phrases.is_none() {
-        return Some("there is neither an .out nor an .err file".into());
+    let text_beside = |extension: &str| beside(extension).map(|bytes| String::from_utf8(bytes).unwrap());
+    let (stdout, phrases) = (beside("out"), text_beside("err"));
+    let status = text_beside("status").map(|text| text.trim().parse::<i32>().unwrap());
+    if stdout.is_none() && phrases.is_none() && status.is_none() {
+        return Some("there is no .out, .err or .status file".into());
     }
 
     let mut command = route.command(program, folder);
+    command.current_dir(program.parent().unwrap()).args(text_beside("args").unwrap_or_default().lines());
     if let Ok(input) = fs::File::open(program.with_extension("in")) {
         command.stdin(input);
     }
@@ -95,7 +100,7 @@ fn fault(program: &Path, route: Route, collector: Collector, folder: &Folder) ->
     let ran = command.output().unwrap();
 
     let stderr = String::from_utf8_lossy(&ran.stderr);
-    if ran.status.code() != Some(phrases.is_some().into()) {
+    if ran.status.code() != status.or(Some(phrases.is_some().into())) {
         Some(format!("{}, with {stderr:?}", ran.status))
     } else if ran.stdout != stdout.unwrap_or_default() {
         Some(format!("printed {:?}", String::from_utf8_lossy(&ran.stdout)))
