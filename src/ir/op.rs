@@ -123,11 +123,19 @@ pub enum Overflow {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dividend {
+    /// The optimiser has not looked at it, so the processor divides, whatever the divisor is.
     Any,
+    Signed,
     /// Neither operand is negative, and both have at most this many bits.
     Natural {
         bits: u8,
     },
+}
+
+impl Dividend {
+    pub fn is_natural(self) -> bool {
+        matches!(self, Dividend::Natural { .. })
+    }
 }
 
 /// A question about two operands. One that needs only the first has 0 as its second.

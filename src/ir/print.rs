@@ -7,6 +7,7 @@ use super::{
     Test, Var,
 };
 use crate::runtime::abi::spelling;
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::Source;
 
 pub fn print(program: &Program, source: &Source) -> String {
@@ -63,7 +64,12 @@ impl Printer<'_> {
     }
 
     fn definition(&self, var: Var) -> String {
-        format!("{}: {:?}", self.operand(var.into()), self.function.facts[var])
+        let mut fact = self.function.facts[var];
+        // A kind that the program cannot make is not worth ruling out.
+        if self.program.kinds.within(fact.tags) {
+            fact.tags = Tags::ANY;
+        }
+        format!("{}: {fact:?}", self.operand(var.into()))
     }
 
     fn operand(&self, operand: Operand) -> String {

@@ -1,6 +1,6 @@
 //! Runs both arms of a short `if` and picks a result, so that the processor has no branch to guess wrong.
 
-use crate::ir::{Arithmetic, BlockId, Dividend, Exit, ExitKind, Function, Inst, Op, Operands, Overflow, Program, Test};
+use crate::ir::{Arithmetic, BlockId, Exit, ExitKind, Function, Inst, Op, Operands, Overflow, Program, Test};
 use crate::runtime::abi::tags::Tags;
 
 /// Of both arms and the moves together, in about a cycle's worth of the processor's width each.
@@ -24,7 +24,7 @@ fn cost(inst: &Inst) -> Option<usize> {
         Op::Arithmetic(..) => Some(1),
         Op::Divide(dividend) | Op::Remainder(dividend) => {
             let is_shift = inst.operands[1].number().is_some_and(|divisor| divisor > 1 && divisor.count_ones() == 1);
-            is_shift.then_some(if dividend == Dividend::Any { 2 } else { 1 })
+            is_shift.then_some(if dividend.is_natural() { 1 } else { 2 })
         }
         _ => inst.is_total().then_some(1),
     }

@@ -52,6 +52,13 @@ fn only_a_divisor_that_is_not_constant_takes_a_division() {
 }
 
 #[test]
+fn plain_code_divides_where_the_source_does() {
+    let folder = Folder::with(&[("x.snek", "let n = length(args()) in [n / 10, n % 8]")]);
+    let text = stdout_of(folder.sunbeam(&["asm", "-O0", "x.snek"]));
+    assert_eq!(text.lines().filter(|line| line.trim_start().starts_with("idiv")).count(), 2);
+}
+
+#[test]
 fn only_a_value_that_may_be_on_the_heap_passes_the_write_barrier() {
     let has_barrier = |value: &str| has(&code(&format!("let a = args() in a[length(a) - 1] := {value}")), "NURSERY");
     assert_eq!(["length(a)", "read_all()[0]", "read_line()", "[a]"].map(has_barrier), [false, false, true, true]);

@@ -222,7 +222,7 @@ mod tests {
     fn a_bounded_counter_needs_no_checks() {
         let change =
             across("simplify", "let a = array(9, 0) in def f(i): if i == 9: a else: a[i] := i; f(i + 1) in f(0)");
-        change.counts_in_loop("require", 4, 0).counts("checked", 0, 0).counts("= add", 0, 1);
+        change.counts_in_loop("require", 1, 0).counts("checked", 0, 0).counts("= add", 0, 1);
     }
 
     #[test]

@@ -118,10 +118,14 @@ impl Simplifier<'_> {
         if if is_quotient { b.single() == Some(1) } else { a.low >= 0 && a.high < b.low } {
             return Some(inst.operands[0]);
         }
-        if a.low >= 0 && b.low >= 0 {
-            let natural = Dividend::Natural { bits: (i64::BITS - a.high.max(b.high).leading_zeros()) as u8 };
-            inst.op = if is_quotient { Op::Divide(natural) } else { Op::Remainder(natural) };
-        }
+        let dividend = match inst.op {
+            _ if a.low >= 0 && b.low >= 0 => {
+                Dividend::Natural { bits: (i64::BITS - a.high.max(b.high).leading_zeros()) as u8 }
+            }
+            Op::Divide(known) | Op::Remainder(known) if known.is_natural() => known,
+            _ => Dividend::Signed,
+        };
+        inst.op = if is_quotient { Op::Divide(dividend) } else { Op::Remainder(dividend) };
         None
     }
 
@@ -136,7 +140,7 @@ impl Simplifier<'_> {
         match self.definition(operands[0]) {
             Some((Op::Remainder(dividend), a, b)) => {
                 let divisor = b.number().filter(|&divisor| (2..=LARGEST_TESTED_DIVISOR).contains(&divisor));
-                let asks_if_odd = number == 1 && divisor == Some(2) && dividend != Dividend::Any;
+                let asks_if_odd = number == 1 && divisor == Some(2) && dividend.is_natural();
                 if divisor.is_none_or(|divisor| divisor.count_ones() > 1) || number != 0 && !asks_if_odd {
                     return test;
                 }

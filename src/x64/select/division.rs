@@ -13,12 +13,12 @@ const NUMBER_BITS: u8 = 62;
 
 impl Builder<'_, '_> {
     pub fn divide(&mut self, dividend: Dividend, a: Operand, b: Operand, result: Option<Var>) {
-        let Some(divisor) = b.number().filter(|divisor| divisor.abs() > 1) else {
+        let Some(divisor) = constant_divisor(dividend, b) else {
             // The tags cancel, so the quotient is untagged.
             self.divide_registers(dividend, a, b);
             self.emit(Instr::mov(OUTPUT, RAX));
             self.remark(Instr::add(OUTPUT, OUTPUT), &"as a number");
-            if dividend == Dividend::Any {
+            if !dividend.is_natural() {
                 self.fail_if(
                     Condition::Overflow,
                     Fault::Overflow(Operator::Divide),
@@ -37,13 +37,13 @@ impl Builder<'_, '_> {
     }
 
     pub fn remainder(&mut self, dividend: Dividend, a: Operand, b: Operand, result: Option<Var>) {
-        let Some(divisor) = b.number().map(i64::unsigned_abs).filter(|&divisor| divisor > 1) else {
+        let Some(divisor) = constant_divisor(dividend, b).map(i64::unsigned_abs) else {
             self.divide_registers(dividend, a, b);
             self.emit(Instr::mov(OUTPUT, RDX));
             return self.end_step(Kind::Widening, result);
         };
         let tagged_divisor = (divisor << 1) as i64;
-        if divisor.is_power_of_two() && dividend != Dividend::Any {
+        if divisor.is_power_of_two() && dividend.is_natural() {
             self.move_to(OUTPUT, a);
             let mask = self.constant(tagged_divisor.wrapping_sub(1));
             self.remark(Instr::and(OUTPUT, mask), &"the remainder is the low bits");
@@ -81,7 +81,7 @@ impl Builder<'_, '_> {
                 self.move_to(OUTPUT, a);
                 self.remark(Instr::Shift(Shift::Right, OUTPUT, log + 1), &"divide and untag");
             }
-            Dividend::Any if divisor.is_power_of_two() && log < 30 => {
+            Dividend::Signed if divisor.is_power_of_two() && log < 30 => {
                 let number = self.reg(a);
                 self.emit(Instr::Lea(SCRATCH, Mem::at(number, 2 * divisor as i32 - 1)));
                 self.emit(Instr::cmp(number, 0));
@@ -109,7 +109,7 @@ impl Builder<'_, '_> {
                 self.emit(Instr::MovConstant(RAX, reciprocal(divisor, NUMBER_BITS + log)));
                 self.remark(Instr::ImulWide(number), &"times the reciprocal");
                 self.emit(Instr::Shift(Shift::SignedRight, RDX, log - 1));
-                if dividend == Dividend::Any {
+                if !dividend.is_natural() {
                     self.sign_to_scratch(number);
                     self.remark(Instr::sub(RDX, SCRATCH), &"so that a negative number rounds toward zero");
                 }
@@ -125,6 +125,11 @@ impl Builder<'_, '_> {
         self.emit(Instr::mov(SCRATCH, number));
         self.emit(Instr::Shift(Shift::SignedRight, SCRATCH, 63));
     }
+}
+
+/// The divisor, if the division is to be done in some other way.
+fn constant_divisor(dividend: Dividend, divisor: Operand) -> Option<i64> {
+    divisor.number().filter(|divisor| divisor.abs() > 1 && dividend != Dividend::Any)
 }
 
 /// `2^shift / divisor`, rounded up. By Granlund and Montgomery's theorem, multiplying by it and shifting divides exactly
