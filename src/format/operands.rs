@@ -11,7 +11,8 @@ use crate::syntax::tree::{Exp, ExpId, Prim};
 enum Level {
     Either,
     Both,
-    Logic,
+    /// `&&` and `||` group to the right, which a chain of both would hide.
+    Logic(Prim),
     Compare,
     Bits(Prim),
     Shift,
@@ -107,7 +108,7 @@ impl Writer<'_> {
             _ => return None,
         };
         let level = match prim {
-            And | Or => Level::Logic,
+            And | Or => Level::Logic(prim),
             Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual => Level::Compare,
             BitOr | BitXor | BitAnd => Level::Bits(prim),
             ShiftLeft | ShiftRight => Level::Shift,
@@ -132,7 +133,9 @@ impl Writer<'_> {
                 _ => operands.push(id),
             }
         }
-        self.operand(operands[0]);
+        // A tighter chain at the start goes deeper than the operators that follow it.
+        let starts_with_chain = self.operation(operands[0]).is_some() && !self.is_in_parentheses(operands[0]);
+        self.indented(if starts_with_chain { STEP } else { 0 }, |this| this.operand(operands[0]));
         self.indented(STEP, |this| {
             for &operand in &operands[1..] {
                 this.line(Break::Spaced);
@@ -193,7 +196,8 @@ impl Writer<'_> {
     pub fn hangs(&self, id: ExpId) -> bool {
         match &self.tree.exps[id] {
             _ if self.is_in_parentheses(id) => true,
-            Exp::Call(_, items) | Exp::Prim(Prim::MakeArray | Prim::MakeTable, items) => !items.is_empty(),
+            Exp::Prim(Prim::MakeArray | Prim::MakeTable, _) => true,
+            Exp::Call(_, arguments) => !arguments.is_empty(),
             Exp::Prim(Prim::MakeString(_) | Prim::Format, _) => self.text[self.tree.spans[id].range()].contains('\n'),
             _ => false,
         }
