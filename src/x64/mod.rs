@@ -2,7 +2,7 @@
 //!
 //! [`select`] picks instructions, with placeholders for registers. [`allocate`] fills those in. [`layout`] orders the
 //! blocks and adds the frames, and [`tables`] describes the result for the runtime. [`nasm`] prints it, and [`encode`]
-//! turns it into bytes. [`reg`] has the register convention.
+//! turns it into bytes. [`reg`] has the register convention, and [`prove`] checks the allocation.
 
 mod allocate;
 pub mod assembly;
@@ -10,6 +10,7 @@ pub mod encode;
 pub mod instr;
 mod layout;
 pub mod nasm;
+mod prove;
 pub mod reg;
 mod select;
 pub mod source_lines;
@@ -40,12 +41,18 @@ pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnost
     let mut functions: Vec<FunctionCode> = Vec::with_capacity(program.functions.len());
     for (id, function) in program.functions.iter() {
         let selected = select::compile_with_env(function, &mut shared);
-        let allocated = allocate::allocate(function, selected, &mut shared, &mut tables).ok_or_else(|| {
-            let title = "This program is too large: too many variables stay live across too many branches";
-            Diagnostic::error(title, function.name)
-                .hint("keep such values in an array, or split the code into functions")
-        })?;
+        let mut allocated =
+            allocate::allocate(function, &selected, &mut shared, tables.next_point).ok_or_else(|| {
+                let title = "This program is too large: too many variables stay live across too many branches";
+                Diagnostic::error(title, function.name)
+                    .hint("keep such values in an array, or split the code into functions")
+            })?;
+        debug_assert_eq!(prove::allocation(function, &selected, &allocated, &shared), Ok(()), "in function {}", id.0);
+        drop(selected);
+        let (next_point, root_ranges) = (allocated.next_point, std::mem::take(&mut allocated.root_ranges));
         let mut code = layout::lay_out(function, shared.entries[id], allocated, &mut shared.labels);
+        debug_assert_eq!(prove::frames::check(&code, &root_ranges), Ok(()), "in function {}", id.0);
+        tables.begin_function(next_point, root_ranges);
         tables.add_sites(&mut code, &mut shared.labels);
         functions.push(code);
     }

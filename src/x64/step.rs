@@ -114,6 +114,14 @@ impl Selected {
         &self.inputs[step.inputs.start as usize..step.inputs.end as usize]
     }
 
+    pub fn hot_of(&self, step: &Step) -> &[Line] {
+        &self.hot[step.hot.start as usize..step.hot.end as usize]
+    }
+
+    pub fn cold_of(&self, step: &Step) -> &[Line] {
+        &self.cold[step.cold.start as usize..step.cold.end as usize]
+    }
+
     /// Each variable that a step reads, and how.
     pub fn reads<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = (Var, Need)> + 'a {
         let arguments: &[Operand] = if let Kind::Call(arguments) = &step.kind { arguments } else { &[] };

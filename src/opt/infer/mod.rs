@@ -9,7 +9,8 @@ mod heap;
 pub mod outlines;
 mod walk;
 
-use cells::Cells;
+pub(super) use cells::Cells;
+pub(super) use heap::Heap;
 use walk::Walk;
 
 use crate::ids::Table;

@@ -1,7 +1,8 @@
 //! Inference within one function.
 
 use super::Inference;
-use super::cells::{CellId, EXACT_GROWTHS, widen};
+use super::cells::{CellId, Cells, EXACT_GROWTHS, widen};
+use super::heap::Heap;
 use crate::ids::Table;
 use crate::ir::{
     BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
@@ -15,9 +16,9 @@ const FREE_WALKS: usize = 10;
 const FREE_WORK: usize = 10_000;
 
 pub struct Walk<'program> {
-    pub(super) id: FunctionId,
+    id: FunctionId,
     function: &'program Function,
-    pub(super) path: Path<'program>,
+    path: Path<'program>,
     is_reached: Table<BlockId, bool>,
     notes: Table<Var, Notes>,
     walk_count: usize,
@@ -103,26 +104,30 @@ impl<'program> Walk<'program> {
                 whole.bound[local] = whole.bound[local].join(self.path.fact(inst.operands[0]));
                 return true;
             }
-            Op::Global(global) => self.read(whole.cells.global(global), whole),
             Op::Call(callee) => {
                 let arguments = self.path.facts_of(&inst.operands);
                 self.call(callee, &arguments, whole)
             }
-            _ => self.heap(inst, whole),
+            _ => self.result_of(inst, whole),
         };
         let fact = fact.only(whole.program.kinds);
         inst.result.into_iter().for_each(|result| self.path.facts[result] = fact);
         !fact.is_nothing()
     }
 
-    /// The site of what an instruction makes, and a second for any arrays that it makes inside that.
-    pub(super) fn sites(&mut self, result: Var, whole: &mut Inference<'program>) -> [Sites; 2] {
-        let site = *self.notes[result].site.get_or_insert_with(|| {
-            whole.site_count += 1;
-            (whole.site_count % Sites::BITS) as u8
-        });
-        let own: Sites = 1 << site;
-        [own, own.rotate_left(Sites::BITS / 2)]
+    /// For an instruction that has none, nothing means that it must fail.
+    fn result_of(&mut self, inst: &Inst, whole: &mut Inference<'program>) -> Fact {
+        let mut heap = self.heap(whole.program, &mut whole.cells);
+        if !heap.bound_index(inst, &mut self.path) {
+            return Fact::NOTHING;
+        }
+        let operands = self.path.facts_of(&inst.operands);
+        heap.inst(inst, &operands, self.path.evaluate_with(inst, &operands), |result| {
+            1 << *self.notes[result].site.get_or_insert_with(|| {
+                whole.site_count += 1;
+                (whole.site_count % Sites::BITS) as u8
+            })
+        })
     }
 
     fn call(&mut self, callee: FunctionId, arguments: &[Fact], whole: &mut Inference<'program>) -> Fact {
@@ -191,11 +196,12 @@ impl<'program> Walk<'program> {
         }
     }
 
-    pub(super) fn has_given_up(&self) -> bool {
-        self.walk_count > FREE_WALKS && self.walk_count * self.function.facts.len() > FREE_WORK
+    fn heap<'a>(&self, program: &'a Program, cells: &'a mut Cells) -> Heap<'a> {
+        let has_given_up = self.walk_count > FREE_WALKS && self.walk_count * self.function.facts.len() > FREE_WORK;
+        Heap { program, cells, reader: self.id, has_given_up }
     }
 
-    pub(super) fn read(&self, cell: CellId, whole: &mut Inference<'program>) -> Fact {
-        if self.has_given_up() { Fact::of_tags(whole.program.kinds) } else { whole.cells.read(cell, self.id) }
+    fn read(&self, cell: CellId, whole: &mut Inference<'program>) -> Fact {
+        self.heap(whole.program, &mut whole.cells).read(cell)
     }
 }

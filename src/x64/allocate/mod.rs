@@ -15,6 +15,8 @@ mod moves;
 mod state;
 mod steps;
 
+use std::ops::Range;
+
 use frame::Frame;
 use hints::Hint;
 use liveness::{Liveness, Position, moved_operands};
@@ -25,10 +27,10 @@ use super::assembly::{Line, Note, Resident};
 use super::instr::{Arg, Condition, Instr, Label, Mem};
 use super::reg::{Reg, SCRATCH};
 use super::select::Shared;
-use super::step::{Kind, Selected};
-use super::tables::Tables;
+use super::step::{Kind, OUTPUT, Selected};
 use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, Function, Origin, Var};
+use crate::runtime::abi::image::RootRange;
 use crate::runtime::abi::tags::Tags;
 use crate::syntax::Span;
 
@@ -36,6 +38,10 @@ pub struct Allocated {
     pub blocks: Table<BlockId, AllocatedBlock>,
     pub slot_count: u32,
     pub residents: Vec<Resident>,
+    /// In order of their first call.
+    pub root_ranges: Vec<RootRange>,
+    /// The number of the first call of the next function.
+    pub next_point: u32,
 }
 
 #[derive(Clone, Default)]
@@ -45,6 +51,28 @@ pub struct AllocatedBlock {
     pub cold: Vec<Line>,
     pub condition: Option<Condition>,
     pub tail_callee: Option<Label>,
+    /// For the proof, so only in debug builds.
+    pub placements: Vec<Placement>,
+}
+
+/// The places that a step was given, and the lines of its block that it became.
+#[derive(Clone)]
+pub struct Placement {
+    pub step: usize,
+    /// For the output and each placeholder after it.
+    pub places: Vec<Arg>,
+    pub hot: Range<usize>,
+    pub cold: Range<usize>,
+}
+
+impl Placement {
+    pub fn place_of(&self, name: Reg) -> Arg {
+        place_of(name, &self.places)
+    }
+}
+
+fn place_of(name: Reg, places: &[Arg]) -> Arg {
+    name.index().checked_sub(OUTPUT.index()).map_or(name.into(), |index| places[index])
 }
 
 struct Allocator<'a, 'program> {
@@ -68,17 +96,17 @@ struct Allocator<'a, 'program> {
 /// None if the function has too many variables live in too many blocks.
 pub fn allocate(
     function: &Function,
-    selected: Selected,
+    selected: &Selected,
     shared: &mut Shared<'_>,
-    tables: &mut Tables<'_>,
+    first_point: u32,
 ) -> Option<Allocated> {
     let mut allocator = Allocator {
         function,
-        selected: &selected,
-        liveness: Liveness::of(function, &selected, &mut shared.liveness_budget)?,
+        selected,
+        liveness: Liveness::of(function, selected, &mut shared.liveness_budget)?,
         shared,
         hints: Table::filled(selected.var_count, Hint::None),
-        frame: Frame::new(selected.var_count, function.homes, tables.next_point),
+        frame: Frame::new(selected.var_count, function.homes, first_point),
         entry_states: Table::filled(function.blocks.len(), State::default()),
         exit_states: Table::filled(function.blocks.len(), State::default()),
         blocks: Table::filled(function.blocks.len(), AllocatedBlock::default()),
@@ -91,9 +119,8 @@ pub fn allocate(
     allocator.find_hints();
     function.blocks.ids().for_each(|block| allocator.allocate_block(block));
     let Allocator { frame, blocks, residents, .. } = allocator;
-    let slot_count = frame.slot_count();
-    tables.begin_function(frame.next_point, frame.into_root_ranges());
-    Some(Allocated { blocks, slot_count, residents })
+    let (slot_count, next_point) = (frame.slot_count(), frame.next_point);
+    Some(Allocated { blocks, slot_count, residents, root_ranges: frame.into_root_ranges(), next_point })
 }
 
 impl Allocator<'_, '_> {
@@ -114,8 +141,8 @@ impl Allocator<'_, '_> {
             self.origin = step.origin;
             match &step.kind {
                 _ if !self.liveness.wanted[index] => {}
-                Kind::Call(arguments) => self.call(step, arguments),
-                _ => self.step(step),
+                Kind::Call(arguments) => self.call(index, arguments),
+                _ => self.step(index),
             }
             self.position += 1;
         }

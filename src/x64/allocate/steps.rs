@@ -2,17 +2,18 @@
 
 use smallvec::SmallVec;
 
-use super::{Allocator, State, push_legal};
+use super::{Allocator, Placement, State, place_of, push_legal};
 use crate::ir::{Operand, Var};
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::value::Value;
 use crate::x64::assembly::{Line, Note};
 use crate::x64::instr::{Arg, Instr};
 use crate::x64::reg::{RAX, RDX, RegSet};
-use crate::x64::step::{self, Kind, Need, OUTPUT, Step};
+use crate::x64::step::{self, Kind, Need, OUTPUT};
 
 impl Allocator<'_, '_> {
-    pub(super) fn step(&mut self, step: &Step) {
+    pub(super) fn step(&mut self, index: usize) {
+        let step = &self.selected.steps[index];
         let inputs = self.selected.inputs_of(step);
         let clobbered = step.kind.clobbers();
         clobbered.members().for_each(|reg| self.vacate(reg, clobbered));
@@ -53,13 +54,13 @@ impl Allocator<'_, '_> {
         for input in inputs {
             places.push(self.location(input.var).into());
         }
-        self.emit_step(step, &places);
+        self.emit_step(index, &places);
 
         dying.into_iter().for_each(|var| self.forget(var));
         output.into_iter().for_each(|(var, reg)| self.define(var, reg));
     }
 
-    pub(super) fn call(&mut self, step: &Step, arguments: &[Operand]) {
+    pub(super) fn call(&mut self, index: usize, arguments: &[Operand]) {
         for (reg, var) in self.state.contents() {
             if self.is_live_after(var) {
                 self.save(reg);
@@ -72,12 +73,13 @@ impl Allocator<'_, '_> {
             }
         }
         self.state = State::default();
-        self.emit_step(step, &[]);
-        step.output.into_iter().for_each(|var| self.define(var, RAX));
+        self.emit_step(index, &[RAX.into()]);
+        self.selected.steps[index].output.into_iter().for_each(|var| self.define(var, RAX));
     }
 
     /// Writes a step's code with its placeholders filled in.
-    fn emit_step(&mut self, step: &Step, places: &[Arg]) {
+    fn emit_step(&mut self, index: usize, places: &[Arg]) {
+        let step = &self.selected.steps[index];
         let mut safepoint = Note::None;
         if step.kind.may_collect() {
             let registers = self.state.contents().filter(|&(_, var)| self.may_be_on_heap(var)).map(|(reg, _)| reg);
@@ -89,18 +91,18 @@ impl Allocator<'_, '_> {
         }
         let name = step.output.map(|output| self.name_of(output)).unwrap_or_default();
         let code = &mut self.blocks[self.block];
-        let first = code.hot.len();
-        for (range, from, to) in
-            [(&step.hot, &self.selected.hot, &mut code.hot), (&step.cold, &self.selected.cold, &mut code.cold)]
-        {
-            for line in &from[range.start as usize..range.end as usize] {
-                let instr = line
-                    .instr
-                    .map_regs(|reg| reg.index().checked_sub(OUTPUT.index()).map_or(reg.into(), |index| places[index]));
+        let (first, first_cold) = (code.hot.len(), code.cold.len());
+        for (from, to) in [(self.selected.hot_of(step), &mut code.hot), (self.selected.cold_of(step), &mut code.cold)] {
+            for line in from {
+                let instr = line.instr.map_regs(|name| place_of(name, places));
                 let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
                     && instr != Instr::CallService(Service::Fail);
                 push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
             }
+        }
+        if cfg!(debug_assertions) {
+            let (hot, cold) = (first..code.hot.len(), first_cold..code.cold.len());
+            code.placements.push(Placement { step: index, places: places.to_vec(), hot, cold });
         }
         // No flags are in use across a step that has an output, so its `lea` may be the plainer `add`.
         if let ([only], Some(_)) = (&mut code.hot[first..], step.output)
@@ -111,10 +113,9 @@ impl Allocator<'_, '_> {
                 *shown = Value(constant as u64);
             }
         }
-        let output = places.first().copied().unwrap_or(RAX.into());
         if name.end > 0
             && let Some(last) =
-                code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(output))
+                code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(places[0]))
         {
             last.variable = name;
         }
