@@ -16,6 +16,7 @@ mod trace;
 mod value;
 
 use std::io::{Read, Write};
+use std::sync::atomic::AtomicBool;
 
 use crate::syntax::tree::Checked;
 pub use stop::Stop;
@@ -27,6 +28,8 @@ pub struct World<'a> {
     pub input: &'a mut dyn Read,
     pub output: &'a mut dyn Write,
     pub errors: &'a mut dyn Write,
+    /// Setting this stops the program at its next call or turn of a loop.
+    pub interrupted: &'a AtomicBool,
     /// The most bytes that live strings, arrays and tables may take.
     pub heap_limit: usize,
     /// The most bytes that unfinished calls may take.

@@ -10,6 +10,7 @@ pub enum Stop {
     OutOfMemory,
     MemoryRefused,
     StackOverflow,
+    Interrupted,
     Exit(u8),
 }
 

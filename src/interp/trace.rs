@@ -3,7 +3,7 @@
 use super::Stop;
 use crate::runtime::machine::report::{BOTH_SIDES, Listing};
 use crate::syntax::tree::{Checked, ExpId, FunId};
-use crate::syntax::{Position, Source, Span, printable};
+use crate::syntax::{Position, Positions, Source, Span};
 
 /// How many lines show at the inner end of a long trace, and how many at the outer end.
 const INNER_LINES: usize = 8;
@@ -26,17 +26,20 @@ pub(super) struct Call {
 
 impl Trace {
     pub fn describe(&self, source: &Source, program: &Checked, stop: &Stop) -> String {
+        let positions = Positions::new(source);
         let line = |run: &[Call]| {
             let name = source.slice(program.functions[run[0].function].name);
-            let (file, text, site) = locate(source, program.spans[run[0].site]);
-            let Position { line, column } = Position::START.after(&text[..site.start as usize]);
+            let site = program.spans[run[0].site].start;
+            let (file, Position { line, column }) = (source.file_at(site).shown_name(), positions.of(site));
             let times = if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
             format!("  in {name}, reached from {file}:{line}:{column}{times}\n")
         };
         let calls = if *stop == Stop::StackOverflow { self.cycle(line) } else { self.both_ends(line) };
-        let (file, text, place) = locate(source, self.place);
-        let listing = Listing { file_name: file.as_bytes(), source: text.as_bytes() };
-        listing.excerpt(place.start, place.end) + &calls + if self.in_right_side { BOTH_SIDES } else { "" }
+        let file = source.file_at(self.place.start);
+        let (name, start) = (file.shown_name(), file.span.start);
+        let listing = Listing { file_name: name.as_bytes(), source: source.slice(file.span).as_bytes() };
+        let note = if self.in_right_side && *stop != Stop::Interrupted { BOTH_SIDES } else { "" };
+        listing.excerpt(self.place.start - start, self.place.end - start) + &calls + note
     }
 
     /// A line for each run of one call.
@@ -58,11 +61,4 @@ impl Trace {
         let lines: String = self.calls[..shown].chunks(1).map(line).collect();
         lines + if shown < self.calls.len() { "  ... and so on\n" } else { "" }
     }
-}
-
-/// The name of the file that holds a span, the text from that file's start, and the span within that text.
-fn locate(source: &Source, span: Span) -> (String, &str, Span) {
-    let (start, name) = source.files().filter(|&(start, _)| start <= span.start).last().expect("one file starts at 0");
-    let within = Span { start: span.start - start, end: span.end - start };
-    (name.chars().map(printable).collect(), &source.text[start as usize..], within)
 }

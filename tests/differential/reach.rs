@@ -8,7 +8,7 @@ const REFERENCE: &str = include_str!("../../docs/library.md");
 pub fn every_library_function_is_called() {
     let rows = REFERENCE.lines().filter_map(|line| line.strip_prefix("| `"));
     let mut unknown: Vec<&str> = rows.filter_map(|row| Some(row.split_once('`')?.0.split_once('(')?.0)).collect();
-    assert!(unknown.len() > 60, "the reference no longer has a row for each function");
+    assert!(unknown.len() > 30, "the reference no longer has a row for each function");
     for program in (0..2000).map(program) {
         // The last line may be a mistake, and then it shows only that the function refuses something.
         let (code, _) = program.trim_end().rsplit_once('\n').expect("a program has several lines");

@@ -5,6 +5,7 @@ mod files;
 use std::ffi::OsStr;
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Read, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::sync::atomic::AtomicBool;
 
 use super::World;
 use super::heap::Heap;
@@ -15,6 +16,7 @@ pub use files::exists as file_exists;
 
 pub struct Host<'world> {
     pub arguments: Vec<Vec<u8>>,
+    pub interrupted: &'world AtomicBool,
     standard_input: Input<'world>,
     /// The file of the latest `read_from`.
     chosen_input: Option<Input<'world>>,
@@ -25,9 +27,9 @@ pub struct Host<'world> {
 }
 
 impl<'world> Host<'world> {
-    pub fn new(World { arguments, input, output, errors, .. }: World<'world>) -> Self {
+    pub fn new(World { arguments, interrupted, input, output, errors, .. }: World<'world>) -> Self {
         let standard_input = Input::new(b"standard input", input);
-        Host { arguments, standard_input, chosen_input: None, unfinished_input: None, output, errors }
+        Host { arguments, interrupted, standard_input, chosen_input: None, unfinished_input: None, output, errors }
     }
 
     pub fn print(&mut self, heap: &Heap, value: Value, ending: &[u8]) -> Outcome<()> {

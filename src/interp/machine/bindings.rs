@@ -61,6 +61,17 @@ impl Bindings {
         self.saved.len()
     }
 
+    /// Empties each binding that `is_dead`, which is given the variable and the depth of the call that bound it.
+    pub fn forget(&mut self, is_dead: impl Fn(VarId, usize) -> bool) {
+        let forget = |variable: VarId, cell: &mut Cell| {
+            if is_dead(variable, cell.depth as usize) {
+                cell.value = Value::Number(0);
+            }
+        };
+        self.cells.ids().for_each(|variable| forget(variable, &mut self.cells[variable]));
+        self.saved.iter_mut().for_each(|(variable, cell)| forget(*variable, cell));
+    }
+
     pub fn values(&self) -> impl Iterator<Item = Value> {
         self.cells.values().chain(self.saved.iter().map(|(_, cell)| cell)).map(|cell| cell.value)
     }

@@ -7,13 +7,14 @@ use crate::syntax::Span;
 use crate::syntax::tree::{Exp, ExpId, FunId, Prim};
 
 pub struct Frame {
-    call: Call,
+    pub call: Call,
     /// How many operands belong to the callers.
     operands: usize,
 }
 
 impl Machine<'_, '_> {
     pub(super) fn call(&mut self, site: ExpId, function: FunId) -> Outcome<()> {
+        self.check_interruption()?;
         let definition = &self.program.functions[function];
         let in_tail_position = matches!(self.tasks.last(), Some(Task::EndCall | Task::Leave));
         if !in_tail_position {

@@ -40,6 +40,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn turn(&mut self, exp: ExpId) -> Outcome<()> {
+        self.check_interruption()?;
         match self.parts_of(exp).0 {
             Head::While(_) => {
                 let condition = self.pop();

@@ -6,7 +6,10 @@
 
 mod bindings;
 mod calls;
+mod last_uses;
 mod loops;
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::heap::Heap;
 use super::host::Host;
@@ -18,6 +21,7 @@ use crate::syntax::Span;
 use crate::syntax::tree::{Checked, Exp, ExpId, Pattern, PatternId, Prim};
 use bindings::Bindings;
 use calls::Frame;
+use last_uses::LastUses;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Task {
@@ -52,6 +56,8 @@ struct Machine<'a, 'world> {
     frames: Vec<Frame>,
     /// For each [`Task::EndTurn`], how many operands were there before the body.
     turns: Vec<usize>,
+    /// Worked out at the first collection.
+    last_uses: Option<LastUses>,
 }
 
 pub fn evaluate(
@@ -61,8 +67,8 @@ pub fn evaluate(
     stack_limit: usize,
 ) -> Result<Value, (Stop, Trace)> {
     let (tasks, bindings) = (vec![Task::Evaluate(program.root)], Bindings::new(program.variables.len()));
-    let (operands, frames, turns) = Default::default();
-    let mut machine = Machine { program, heap, host, stack_limit, tasks, operands, bindings, frames, turns };
+    let (operands, frames, turns, last_uses) = Default::default();
+    let mut machine = Machine { program, heap, host, stack_limit, tasks, operands, bindings, frames, turns, last_uses };
     while let Some(task) = machine.tasks.pop() {
         if let Err(stop) = machine.step(task) {
             let place = machine.place_of(task);
@@ -75,14 +81,26 @@ pub fn evaluate(
 impl Machine<'_, '_> {
     fn step(&mut self, task: Task) -> Outcome<()> {
         match self.perform(task) {
-            Err(Stop::OutOfMemory) => self.collect().and_then(|()| self.perform(task)),
+            Err(Stop::OutOfMemory) => self.collect(task).and_then(|()| self.perform(task)),
             outcome => outcome,
         }?;
-        if self.heap.is_due() { self.collect() } else { Ok(()) }
+        if self.heap.is_due() { self.collect(task) } else { Ok(()) }
     }
 
-    fn collect(&mut self) -> Outcome<()> {
+    fn collect(&mut self, task: Task) -> Outcome<()> {
+        let last_uses = self.last_uses.get_or_insert_with(|| LastUses::of(self.program));
+        // Any other task may be followed by parts of its own expression.
+        let innermost = match task {
+            Task::Finish(exp) if matches!(self.program.exps[exp], Exp::Prim(..) | Exp::Update(..)) => Some(exp),
+            _ => None,
+        };
+        let place_of_call = |depth: usize| self.frames.get(depth).map(|callee| callee.call.site).or(innermost);
+        self.bindings.forget(|variable, depth| place_of_call(depth).is_some_and(|it| last_uses.is_dead(variable, it)));
         self.heap.collect(self.bindings.values().chain(self.operands.iter().copied()))
+    }
+
+    fn check_interruption(&self) -> Outcome<()> {
+        if self.host.interrupted.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
     fn perform(&mut self, task: Task) -> Outcome<()> {
@@ -211,8 +229,18 @@ impl Machine<'_, '_> {
         self.tasks.extend(tasks.into_iter().rev());
     }
 
-    fn plan_operands(&mut self, operands: &[ExpId], then: Task) {
-        self.plan(operands.iter().copied().map(Task::Evaluate).chain([then]));
+    /// Operands that are only a number or a name need no task, up to the first that does.
+    fn plan_operands(&mut self, mut operands: &[ExpId], then: Task) {
+        while let [first, rest @ ..] = operands {
+            match self.program.exps[*first] {
+                Exp::Num(number) => self.operands.push(Value::Number(number)),
+                Exp::Var(variable) => self.operands.push(self.bindings.get(variable)),
+                _ => break,
+            }
+            operands = rest;
+        }
+        self.tasks.push(then);
+        self.plan(operands.iter().copied().map(Task::Evaluate));
     }
 
     /// The last operands, which stay where they are.
