@@ -53,6 +53,7 @@ path = {:?}
 crate-type = ["staticlib"]
 
 [dependencies]
+foldhash = {{ version = "0.2", default-features = false }}
 libc = "0.2"
 memchr = "2"
 unicode-width = {{ version = "0.2", default-features = false }}

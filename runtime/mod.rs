@@ -1,40 +1,20 @@
 //! What a running program needs. It knows nothing of the compiler.
 //!
 //! This folder is built twice: as a module of the compiler, for `run`, and by `build.rs` as the start of every
-//! executable. What generated code relies on is defined here once: [`value`] has the bits of a value, [`context`] the
-//! words behind `r15`, [`service`] the calls, and [`image`] the tables that follow the code.
+//! executable. It has six floors, and each imports only those that come before it here:
+//!
+//! | Floor | Holds |
+//! |---|---|
+//! | [`abi`] | what generated code and the runtime agree on, as plain data |
+//! | [`os`] | mappings, limits, and reads and writes that finish |
+//! | [`text`] | kernels on plain chars |
+//! | [`heap`] | objects, roots and the collectors, behind an interface that safe code cannot misuse |
+//! | [`library`] | the predefined functions, display, input and output |
+//! | [`machine`] | entering and leaving generated code, signals and error reports |
 
-pub mod allocator;
-pub mod context;
-mod decimal;
-pub mod display;
-pub mod fault;
-mod frames;
-mod gate;
+pub mod abi;
 mod heap;
-pub mod image;
-mod input;
-mod joins;
-pub mod library;
-pub mod limits;
+mod library;
 pub mod machine;
-mod mapping;
-mod operands;
-mod output;
-pub mod packed;
-pub mod report;
-pub mod service;
-mod shortcuts;
-mod signals;
-pub mod tags;
-pub mod value;
-
-mod spelling;
-
-pub mod abi {
-    pub use super::{context, fault, image, library, packed, service, tags, value};
-    pub mod spelling {
-        pub use super::super::spelling::{constant, string};
-    }
-}
 pub mod os;
+mod text;

@@ -9,7 +9,7 @@ mod runtime;
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 #[global_allocator]
-static ALLOCATOR: runtime::allocator::EndsCleanly = runtime::allocator::EndsCleanly;
+static ALLOCATOR: runtime::machine::allocator::EndsCleanly = runtime::machine::allocator::EndsCleanly;
 
 unsafe extern "C" {
     /// The program: a label of its assembly, or the address at which `sunbeam build` maps it.

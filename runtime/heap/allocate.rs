@@ -1,213 +1,276 @@
-//! How the runtime makes objects, and stores into them. Every function here may collect.
+//! How the runtime makes objects. Every function of the heap here may collect.
+//!
+//! Each takes a closure that writes the new object. That runs after the collection, and gets the heap to read from.
 
-use std::arch::x86_64::{_mm_cvtsi64_si128, _mm_storeu_si128};
+use std::ops::Range;
 
+use super::Heap;
 use super::layout::{array_bytes, string_bytes, string_prefix};
-use crate::runtime::fault::{Outcome, Stop};
-use crate::runtime::library::copy_chars;
-use crate::runtime::machine::Runtime;
-use crate::runtime::operands::{Operand, Operands};
-use crate::runtime::value::{COPY_BLOCK, Value, WORD};
+use super::live::Live;
+use crate::runtime::abi::fault::{Outcome, Stop};
+use crate::runtime::abi::packed::{Item, Items};
+use crate::runtime::abi::value::{Value, WORD};
+use crate::runtime::text::{Cursor, Padded};
 
 /// Fresh memory that objects are cut from, with no collection in between.
-pub struct Block {
-    next: usize,
-    end: usize,
+pub struct Block<'heap> {
+    /// A copy of chars may run past its end.
+    free: Range<usize>,
+    heap: &'heap Heap,
 }
 
-impl Block {
-    #[inline]
+/// An array that is being filled.
+pub struct List<'heap> {
+    array: Value,
+    length: usize,
+    capacity: usize,
+    heap: &'heap Heap,
+}
+
+impl<'heap> Block<'heap> {
+    #[inline(always)]
     fn take(&mut self, bytes: usize) -> usize {
-        assert!(bytes <= self.end - self.next, "a block is as large as its objects");
-        self.next += bytes;
-        self.next - bytes
+        assert!(bytes <= self.free.end - self.free.start, "a block is as large as its objects");
+        self.free.start += bytes;
+        self.free.start - bytes
     }
 
-    #[inline]
-    fn blank_string(&mut self, length: usize, room: usize) -> Value {
-        let start = self.take(string_bytes(length, room));
-        let string = Value::string_at((start + string_prefix(length)) as _);
-        // SAFETY: both words are in the memory just taken. In a short string they are the same word, so the length is last.
+    #[inline(always)]
+    pub fn string(&mut self, text: Padded<'_>) -> Live<'heap> {
+        self.written_string(text.len(), |cursor| cursor.add(text))
+    }
+
+    pub fn string_of(&mut self, bytes: &[u8]) -> Live<'heap> {
+        self.written_string(bytes.len(), |cursor| cursor.take(bytes.len()).copy_from_slice(bytes))
+    }
+
+    #[inline(always)]
+    fn written_string(&mut self, length: usize, write: impl FnOnce(&mut Cursor<'_>)) -> Live<'heap> {
+        // SAFETY: the memory was just taken, and what follows it is still free.
         unsafe {
-            *(start as *mut u64) = room as u64;
-            *string.length_word() = length as u64;
+            let string = blank_string_at(self.take(string_bytes(length, 0)), length, 0);
+            write(&mut Cursor::new(string.content(), length));
+            Live::new(string)
         }
-        string
+    }
+
+    /// An array of up to `capacity` elements.
+    #[inline]
+    pub fn list(&mut self, capacity: usize) -> List<'heap> {
+        List { array: Value::array_at(self.take(array_bytes(capacity)) as _), length: 0, capacity, heap: self.heap }
+    }
+
+    /// The next value of `items`. It takes [`Block::bytes_to_unpack`].
+    pub fn unpack(&mut self, items: &mut Items<'_>) -> Live<'heap> {
+        match items.next().expect("an array has all its elements") {
+            Item::Number(number) => Live::number(number),
+            Item::Char(code) => Live::char(code),
+            Item::Boolean(truth) => Live::boolean(truth),
+            Item::String(chars) => self.string_of(chars),
+            Item::Array(length) => {
+                let mut list = self.list(length);
+                (0..length).for_each(|_| list.push(self.unpack(items)));
+                list.finish()
+            }
+        }
+    }
+
+    pub fn bytes_to_unpack(items: Items<'_>) -> usize {
+        let bytes = |item: Item<'_>| match item {
+            Item::Number(_) | Item::Char(_) | Item::Boolean(_) => 0,
+            Item::String(chars) => string_bytes(chars.len(), 0),
+            Item::Array(length) => array_bytes(length),
+        };
+        items.map(bytes).sum()
+    }
+}
+
+impl<'heap> List<'heap> {
+    #[inline(always)]
+    fn take(&mut self, count: usize) -> *mut Live<'heap> {
+        assert!(count <= self.capacity - self.length, "a list is as long as it was measured");
+        self.length += count;
+        self.array.content::<Live<'heap>>().wrapping_add(self.length - count)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, element: Live<'heap>) {
+        // SAFETY: `take` has checked that the slot is the array's.
+        unsafe { self.take(1).write(element) };
     }
 
     #[inline]
-    pub fn string(&mut self, chars: &[u8]) -> Value {
-        let string = self.blank_string(chars.len(), 0);
-        // SAFETY: the string is new, and has that length.
-        copy_chars(unsafe { std::slice::from_raw_parts_mut(string.content(), chars.len()) }, chars);
-        string
+    pub fn extend_from_slice(&mut self, elements: &[Live<'heap>]) {
+        // SAFETY: likewise, and no slice of the new array exists.
+        unsafe { self.take(elements.len()).copy_from_nonoverlapping(elements.as_ptr(), elements.len()) };
     }
 
-    /// An array, and its elements, all of which the caller must write.
+    /// Adds `count` elements, each made from its position among them.
     #[inline]
-    pub fn array<'block>(&mut self, length: usize) -> (Value, &'block mut [Value]) {
-        let array = Value::array_at(self.take(array_bytes(length)) as _);
-        // SAFETY: the memory was just taken, and any bits are a valid `Value` until a collection reads them.
+    pub fn extend_with(&mut self, count: usize, mut element: impl FnMut(usize) -> Live<'heap>) {
+        let first = self.take(count);
+        // SAFETY: `take` has checked that the slots are the array's.
+        (0..count).for_each(|index| unsafe { first.add(index).write(element(index)) });
+    }
+
+    #[inline]
+    pub fn as_slice(&mut self) -> &mut [Live<'heap>] {
+        // SAFETY: so many elements have been written, and only the list refers to them.
+        unsafe { std::slice::from_raw_parts_mut(self.array.content(), self.length) }
+    }
+
+    #[inline]
+    pub fn finish(mut self) -> Live<'heap> {
+        let heap = self.heap;
+        heap.share_copied(self.as_slice());
+        // SAFETY: with its length the array is whole.
         unsafe {
-            *array.length_word() = length as u64;
-            (array, super::layout::elements(array))
+            *self.array.length_word() = self.length as u64;
+            Live::new(self.array)
         }
     }
 }
 
-impl Runtime {
-    /// A string whose chars `fill` writes.
-    #[inline]
-    pub fn new_string(&mut self, length: usize, fill: impl FnOnce(&mut [u8], &Runtime)) -> Outcome<Value> {
+/// # Safety
+/// `start` is fresh memory of [`string_bytes`].
+#[inline(always)]
+pub unsafe fn blank_string_at(start: usize, length: usize, room: usize) -> Value {
+    let string = Value::string_at((start + string_prefix(length)) as _);
+    // SAFETY: the caller's promise. In a short string these are the same word, so the length is last.
+    unsafe {
+        *(start as *mut u64) = room as u64;
+        *string.length_word() = length as u64;
+    }
+    string
+}
+
+impl Heap {
+    #[inline(always)]
+    pub fn new_string(&mut self, length: usize, write: impl FnOnce(&mut Cursor<'_>, &Heap)) -> Outcome<Value> {
         let string = self.blank_string(length, 0)?;
-        // SAFETY: the string is new, and has that length.
-        fill(unsafe { std::slice::from_raw_parts_mut(string.content(), length) }, self);
+        // SAFETY: the string is new, and the last in its space.
+        write(&mut unsafe { Cursor::new(string.content(), length) }, self);
         Ok(string)
     }
 
-    /// A string of the low `length` bytes of `chars`, from 1 to 8.
+    /// An array of up to `capacity` elements.
     #[inline]
-    pub fn one_word_string(&mut self, chars: u64, length: usize) -> Outcome<Value> {
-        let string = Value::string_at(self.allocate_young(2 * WORD)?.next as _);
-        // SAFETY: every x86-64 has SSE2. The string is new, and a block may be written past the top of the nursery.
-        unsafe {
-            *string.length_word() = length as u64;
-            // Whoever copies the chars loads a whole block, and would have to wait for a narrower store.
-            _mm_storeu_si128(string.content(), _mm_cvtsi64_si128(chars.cast_signed()));
+    pub fn new_array(
+        &mut self,
+        capacity: usize,
+        fill: impl for<'heap> FnOnce(&mut List<'heap>, &'heap Heap),
+    ) -> Outcome<Value> {
+        let start = self.allocate_slots(array_bytes(capacity))?;
+        let mut list = List { array: Value::array_at(start as _), length: 0, capacity, heap: self };
+        fill(&mut list, self);
+        Ok(list.finish().value())
+    }
+
+    /// Many new objects, of at most `bytes` in all.
+    #[inline]
+    pub fn build(
+        &mut self,
+        bytes: usize,
+        build: impl for<'heap> FnOnce(&mut Block<'heap>, &'heap Heap) -> Live<'heap>,
+    ) -> Outcome<Value> {
+        let is_young = bytes < self.spaces.nursery_bytes / 2;
+        let start = if is_young { self.allocate_young(bytes)? } else { self.allocate_old(bytes)? };
+        let mut block = Block { free: start..start + bytes, heap: self };
+        let (value, end) = (build(&mut block, self).value(), block.free.start);
+        if is_young {
+            self.context.heap_top = end;
         }
-        Ok(string)
+        Ok(value)
     }
 
-    /// An array whose elements `fill` writes, every one.
-    #[inline]
-    pub fn new_array(&mut self, length: usize, fill: impl FnOnce(&mut [Value], &Operands)) -> Outcome<Value> {
-        let bytes = array_bytes(length);
-        let mut block = if bytes < self.heap.large_bytes() {
-            self.allocate_young(bytes)?
-        } else {
-            // With the nursery empty, no element will need to be remembered.
-            self.collect_for(bytes, false)?;
-            self.allocate_large(bytes, false)?
-        };
-        let (array, elements) = block.array(length);
-        fill(elements, self.operands());
-        Ok(array)
+    /// The `Collect` service: generated code has moved the top of the nursery past its limit, by `bytes`.
+    ///
+    /// # Safety
+    /// That is so.
+    pub unsafe fn collect_for_program(&mut self, bytes: usize) -> Outcome<()> {
+        self.context.heap_top -= bytes;
+        self.allocate_young(bytes).map(drop)
     }
 
     /// A string whose chars are still to be written. If it is long, it may grow in place to `room`.
-    #[inline]
-    pub(in crate::runtime) fn blank_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
+    #[inline(always)]
+    pub(super) fn blank_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
         let bytes = string_bytes(length, room);
-        if bytes < self.heap.large_bytes() {
-            return Ok(self.allocate_young(bytes)?.blank_string(length, room));
+        if bytes >= self.spaces.large_bytes() {
+            return self.blank_large_string(length, room);
         }
-        self.make_room(bytes)?;
-        let mut block = self.allocate_large(bytes, room > length)?;
-        let room = if room > length { room_in(&block) } else { room };
-        Ok(block.blank_string(length, room))
+        // SAFETY: the memory is fresh.
+        self.allocate_young(bytes).map(|start| unsafe { blank_string_at(start, length, room) })
     }
 
-    /// Memory for many new objects, which may refer only to each other.
-    pub fn allocate_block(&mut self, bytes: usize) -> Outcome<Block> {
-        if bytes < self.heap.nursery_bytes / 2 {
+    #[inline(never)]
+    fn blank_large_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
+        let bytes = string_bytes(length, room);
+        self.make_room(bytes)?;
+        let memory = self.allocate_large(bytes, room > length)?;
+        let room = if room > length { super::room::room_in(&memory) } else { room };
+        // SAFETY: the memory is fresh.
+        Ok(unsafe { blank_string_at(memory.start, length, room) })
+    }
+
+    /// Memory for one object, whose slots can be filled with no barrier.
+    #[inline]
+    pub(super) fn allocate_slots(&mut self, bytes: usize) -> Outcome<usize> {
+        if bytes < self.spaces.large_bytes() {
             return self.allocate_young(bytes);
         }
-        self.make_room(bytes)?;
-        let next = self.heap.old.start() + self.heap.old_bytes;
-        self.heap.old_bytes += bytes;
-        self.heap.statistics.count_allocation(bytes);
-        Ok(Block { next, end: next + bytes })
+        // With the nursery empty, no slot will need to be remembered.
+        self.collect_for(bytes, false)?;
+        Ok(self.allocate_large(bytes, false)?.start)
     }
 
-    #[inline]
-    pub(in crate::runtime) fn allocate_young(&mut self, bytes: usize) -> Outcome<Block> {
+    #[inline(always)]
+    pub(super) fn allocate_young(&mut self, bytes: usize) -> Outcome<usize> {
         if self.context.heap_top + bytes > self.context.heap_limit {
             self.collect()?;
         }
-        let next = self.context.heap_top;
         self.context.heap_top += bytes;
-        Ok(Block { next, end: next + bytes })
+        Ok(self.context.heap_top - bytes)
     }
 
-    fn make_room(&mut self, bytes: usize) -> Outcome<()> {
-        if self.limits.stress || self.heap.used_bytes().saturating_add(bytes) > self.heap.threshold {
-            self.collect_for(bytes, false)?;
-        }
-        Ok(())
+    /// It empties the nursery too, so no slot will need to be remembered.
+    #[inline(never)]
+    fn allocate_old(&mut self, bytes: usize) -> Outcome<usize> {
+        self.collect_for(bytes, false)?;
+        let start = self.spaces.old.start() + self.spaces.old_bytes;
+        self.spaces.old_bytes += bytes.next_multiple_of(WORD);
+        self.spaces.statistics.count_allocation(bytes);
+        Ok(start)
     }
 
-    /// With `growing`, the block may be larger than was asked for.
-    fn allocate_large(&mut self, bytes: usize, growing: bool) -> Outcome<Block> {
-        let most = if growing { self.heap.spare_bytes() } else { bytes };
-        let (next, end) = match self.heap.large.allocate(bytes, most) {
+    /// With `growing`, it may give more than was asked for.
+    #[inline(never)]
+    fn allocate_large(&mut self, bytes: usize, growing: bool) -> Outcome<Range<usize>> {
+        let most = if growing { self.spaces.spare_bytes() } else { bytes };
+        let (start, end) = match self.spaces.large.allocate(bytes, most) {
             Some(memory) => memory,
             None => {
                 self.collect_for(bytes, true)?;
-                self.heap.large.allocate(bytes, bytes).ok_or_else(Stop::memory_refused)?
+                self.spaces.large.allocate(bytes, bytes).ok_or_else(Stop::memory_refused)?
             }
         };
-        self.heap.statistics.count_allocation(bytes);
-        Ok(Block { next, end })
+        self.spaces.statistics.count_allocation(bytes);
+        Ok(start..end)
     }
 
-    /// How much room a growing string of `length` may have to spare: as much again, unless the limit is near.
-    pub(in crate::runtime) fn affordable_slack(&self, length: usize) -> usize {
-        let free = self.heap.ceiling.saturating_sub(self.heap.used_bytes());
-        length.min(free / 4).max(length / 64)
-    }
-
-    /// Gives a string that nothing else refers to more room, without copying it. None if it is not a large object.
-    pub(in crate::runtime) fn grow_large_string(
-        &mut self,
-        old: Operand,
-        length: usize,
-        room: usize,
-    ) -> Outcome<Option<Value>> {
-        let (string, bytes) = (self.operands().value(old), string_bytes(length, room));
-        let Some(old_bytes) = self.heap.large.bytes_of(string) else { return Ok(None) };
-        self.make_room(bytes.saturating_sub(old_bytes))?;
-        let (next, end) = match self.heap.large.resize(string, bytes) {
+    /// Makes a large object take `bytes`, without copying it. It may move, so the caller must mend its one reference.
+    pub(super) fn remap(&mut self, object: Value, bytes: usize) -> Outcome<Range<usize>> {
+        let old_bytes = self.spaces.large.mapping_of(object).map_or(0, |mapping| mapping.len());
+        // No remembered slot may point into the old mapping.
+        self.collect_for(bytes.saturating_sub(old_bytes), false)?;
+        let (start, end) = match self.spaces.large.resize(object, bytes) {
             Some(memory) => memory,
             None => {
                 self.collect_for(0, true)?;
-                self.heap.large.resize(string, bytes).ok_or_else(Stop::memory_refused)?
+                self.spaces.large.resize(object, bytes).ok_or_else(Stop::memory_refused)?
             }
         };
-        self.heap.statistics.count_allocation(bytes.saturating_sub(old_bytes));
-        let mut block = Block { next, end };
-        Ok(Some(block.blank_string(length, room_in(&block))))
+        self.spaces.statistics.count_allocation(bytes.saturating_sub(old_bytes));
+        Ok(start..end)
     }
-
-    /// Lets `store` write `count` elements of an array from `start` on, and keeps the collector informed.
-    pub fn store_elements(
-        &mut self,
-        array: Operand,
-        start: usize,
-        count: usize,
-        store: impl FnOnce(*mut Value, &Operands),
-    ) -> Outcome<()> {
-        let free_slots = (self.context.remembered_end as usize - self.context.remembered_top as usize) / WORD;
-        if count >= free_slots {
-            self.collect()?;
-        }
-        let first = self.operands().value(array).content::<Value>().wrapping_add(start);
-        store(first, self.operands());
-        if count < free_slots && !self.heap.is_young(first as usize) {
-            for slot in (0..count).map(|index| first.wrapping_add(index)) {
-                // SAFETY: the slot is in the array, and the list has more than `count` free entries.
-                unsafe {
-                    if self.heap.is_young((*slot).0 as usize) {
-                        *self.context.remembered_top = slot;
-                        self.context.remembered_top = self.context.remembered_top.add(1);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The room of a string that takes the whole of `block`.
-fn room_in(block: &Block) -> usize {
-    block.end - block.next - 2 * WORD - COPY_BLOCK
 }

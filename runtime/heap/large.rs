@@ -1,17 +1,17 @@
-//! Objects that have a mapping each. The collector never copies one, and a string among them grows by remapping.
+//! Objects that have a mapping each. The collector never copies one, and a string or a storage among them grows by remapping.
 
 use std::collections::BTreeMap;
 
 use super::layout::extent;
-use crate::runtime::mapping::{HUGE_PAGE, Mapping, PAGE};
-use crate::runtime::value::{COPY_BLOCK, Value};
+use crate::runtime::abi::value::{COPY_BLOCK, Value};
+use crate::runtime::os::mapping::{HUGE_PAGE, Mapping};
 
 /// A copy of chars may run this far past an object's end.
-const TAIL: usize = 2 * COPY_BLOCK;
+pub const TAIL: usize = 2 * COPY_BLOCK;
 
 #[derive(Default)]
 pub struct LargeObjects {
-    /// By the address of the mapping, at whose start the object lies.
+    /// By the address of the mapping, at whose start the object's extent lies.
     objects: BTreeMap<usize, Object>,
     bytes: usize,
     /// The mappings of dead objects, smallest first. Using one again is far cheaper than faulting in fresh pages.
@@ -24,18 +24,15 @@ struct Object {
     marked: Option<Value>,
 }
 
-fn key(object: Value) -> usize {
-    object.0 as usize / PAGE * PAGE
-}
-
 impl LargeObjects {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
-    /// The memory that `object` takes, if it is large.
-    pub fn bytes_of(&self, object: Value) -> Option<usize> {
-        self.objects.get(&key(object)).map(|object| object.mapping.len())
+    /// The mapping of `object`, if it is large. A storage's length may lie anywhere in it.
+    pub fn mapping_of(&self, object: Value) -> Option<&Mapping> {
+        let (_, Object { mapping, .. }) = self.objects.range(..=object.0 as usize).next_back()?;
+        ((object.0 as usize) < mapping.end()).then_some(mapping)
     }
 
     /// The start and the end of at least `bytes`, and of up to `most` if a spare mapping has that many.
@@ -48,13 +45,13 @@ impl LargeObjects {
 
     /// Moves `object` to a mapping of another size. It is left as it was if the system refuses.
     pub fn resize(&mut self, object: Value, bytes: usize) -> Option<(usize, usize)> {
-        let mut mapping = self.objects.remove(&key(object))?.mapping;
+        let mut mapping = self.objects.remove(&self.mapping_of(object)?.start())?.mapping;
         self.bytes -= mapping.len();
         let resized = mapping.resize(bytes + TAIL);
         Some(self.insert(mapping)).filter(|_| resized)
     }
 
-    fn insert(&mut self, mapping: Mapping) -> (usize, usize) {
+    pub fn insert(&mut self, mapping: Mapping) -> (usize, usize) {
         if mapping.len() >= HUGE_PAGE {
             mapping.prefer_huge_pages(0, mapping.len());
         }
@@ -66,7 +63,8 @@ impl LargeObjects {
 
     /// Whether `object` is large, and was not marked before.
     pub fn mark(&mut self, object: Value) -> bool {
-        self.objects.get_mut(&key(object)).is_some_and(|entry| entry.marked.replace(object).is_none())
+        let nearest = self.objects.range_mut(..=object.0 as usize).next_back().map(|(_, entry)| entry);
+        nearest.is_some_and(|entry| (object.0 as usize) < entry.mapping.end() && entry.marked.replace(object).is_none())
     }
 
     /// Frees the objects without a mark, and the room of strings that can no longer grow. Gives the arrays that stay.
@@ -82,7 +80,7 @@ impl LargeObjects {
             let _ = mapping.resize(unsafe { extent(object) }.bytes + TAIL);
             self.bytes += mapping.len();
             self.objects.insert(start, Object { mapping, marked: None });
-            arrays.extend(object.is_array().then_some(object));
+            arrays.extend((!object.is_string()).then_some(object));
         }
         self.spares.sort_by_key(Mapping::len);
         arrays

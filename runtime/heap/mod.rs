@@ -1,223 +1,226 @@
-//! The heap, and when to collect it.
+//! The heap: objects, the roots that keep them alive, and the collectors. [`spaces`] says when those run.
 //!
-//! Objects are born in the *nursery*, by moving a pointer. A minor collection ([`minor`]) copies the few that are
-//! still alive to the *old space*. A major collection ([`major`]) marks the old space and slides it together, so it
-//! needs no second copy. A *large* object has a mapping of its own ([`large`]), and is old from birth.
-//!
-//! The invariant between collections: every old slot that holds a young value is in the remembered list.
+//! A collection moves objects, so the floors above never hold one across an allocation. They hold an [`Operand`], which
+//! is only a position among the roots, and look its value up when they need it. That gives a [`Live`], which borrows
+//! the heap, while all that allocates or stores needs the heap for itself. Only a `Live` can be read or stored, so
+//! safe code cannot follow a stale pointer, or hide one from the collector.
 
 mod allocate;
+mod draft;
+mod frames;
+mod growth;
+mod key;
 mod large;
 mod layout;
+mod live;
 mod major;
 mod minor;
+mod room;
+mod spaces;
 mod statistics;
+mod store;
+mod table;
+mod table_changes;
 mod verify;
+mod walk;
+mod watermark;
 
-use std::time::Instant;
+use std::cell::Cell;
+use std::ops::Range;
+use std::ptr;
 
 pub use allocate::Block;
-use large::LargeObjects;
+pub use draft::Draft;
+use frames::Frames;
+use key::Keys;
+pub use key::{DEEPEST, Key, KeyBuffer, Lookup};
 pub use layout::{array_bytes, string_bytes};
-use statistics::Statistics;
+pub use live::{Live, View, prefetch};
+use spaces::Spaces;
+pub use table::Table;
+pub use walk::{Step, walk};
 
-use super::context::Context;
-use super::fault::{Outcome, Stop};
-use super::frames::{Depth, Frames};
-use super::limits::{Limits, Size};
-use super::machine::Runtime;
-use super::mapping::{Mapping, PAGE};
-use super::value::{Value, WORD};
+use super::abi::context::{Context, OPERAND_COUNT};
+use super::abi::fault::{Outcome, Stop};
+use super::abi::image::{Image, Site};
+use super::abi::service::Service;
+use super::abi::value::Value;
+use super::os::limits::{Limits, Size};
+use super::text::Padded;
 
-/// A value is young if it lies less than this far above the start of the nursery.
-pub const NURSERY_SPAN: usize = NURSERY_BYTES + PAGE;
-const NURSERY_BYTES: usize = 4 << 20;
-/// When this many slots have been remembered, a minor collection empties the list.
-const REMEMBERED_SLOTS: usize = 32 << 10;
-/// The old objects may grow by their live size between major collections, and at least by this.
-const LEAST_HEADROOM: usize = 8 << 20;
-/// A program that promotes nothing would keep its dead old objects for ever. So a major collection also comes after
-/// it has allocated some multiple of their size. The multiple doubles each time that frees little.
-const PATIENCE: std::ops::RangeInclusive<usize> = 4..=64;
+/// The position of an operand of the service that is running.
+#[derive(Clone, Copy)]
+pub struct Operand(pub usize);
 
+/// The context comes first, so `r15` points at both.
+#[repr(C)]
 pub struct Heap {
-    nursery: Mapping,
-    nursery_bytes: usize,
-    /// Where the nursery's objects start. Under stress this moves on, so that a stale pointer finds poison.
-    young_start: usize,
-    remembered: Mapping,
-    old: Mapping,
-    old_bytes: usize,
-    large: LargeObjects,
-    /// The size of the old and large objects at which the next major collection is due.
-    threshold: usize,
-    /// The most that they may ever take.
-    ceiling: usize,
-    allocated_since_major: usize,
-    patience: usize,
-    /// Under stress, how many more collections will be minor and unverified.
-    unverified: usize,
-    /// The arrays that a collection has reached but not yet scanned.
-    pending: Vec<Value>,
-    statistics: Statistics,
-}
-
-/// All the places outside the heap that hold values.
-struct Roots<'runtime> {
-    context: &'runtime mut Context,
-    frames: &'runtime mut Frames,
+    context: Context,
+    /// How many operands are values. The words after them are stale.
     operand_count: usize,
-    globals: &'runtime mut [Value],
-    kept: &'runtime mut [Value],
-}
-
-impl Roots<'_> {
-    fn visit(&mut self, depth: Depth, mut visit: impl FnMut(&mut Value)) {
-        let operands = &mut self.context.operands.0[..self.operand_count];
-        operands.iter_mut().chain(&mut *self.globals).chain(&mut *self.kept).for_each(&mut visit);
-        self.frames.visit_roots(self.context, depth, &mut visit);
-    }
+    spaces: Spaces,
+    frames: Frames,
+    globals: *mut [Value],
+    /// The values that last from one program to the next.
+    kept: Vec<Value>,
+    keys: Keys,
+    limits: Limits,
+    /// Whether Ctrl-C may stop a program between any two instructions, and leave the heap to the next.
+    is_interruptible: bool,
 }
 
 impl Heap {
-    pub fn new(limits: &Limits, context: &mut Context) -> Option<Heap> {
-        let nursery_bytes = NURSERY_BYTES.min(limits.heap / 8) / WORD * WORD;
-        let ceiling = limits.heap - nursery_bytes;
-        let threshold = LEAST_HEADROOM.min(ceiling);
-        let (nursery, old) = (Mapping::new(NURSERY_SPAN)?, Mapping::new(threshold + nursery_bytes + PAGE)?);
-        // A small program should touch only small pages.
-        nursery.prefer_huge_pages(PAGE, NURSERY_SPAN);
-        if !limits.stress {
-            old.prefer_huge_pages(0, old.len());
-        }
-        let mut heap = Heap {
-            young_start: nursery.start(),
-            nursery,
-            nursery_bytes,
-            remembered: Mapping::new(REMEMBERED_SLOTS * WORD)?,
-            old,
-            old_bytes: 0,
-            large: LargeObjects::default(),
-            threshold,
-            ceiling,
-            allocated_since_major: 0,
-            patience: *PATIENCE.start(),
-            unverified: 0,
-            pending: Vec::new(),
-            statistics: Statistics::default(),
+    /// A heap, and a stack for frames of up to `largest_frame` bytes.
+    pub fn new(limits: Limits, largest_frame: usize, services: [usize; Service::COUNT]) -> Outcome<Heap> {
+        let frames = Frames::new(&limits, largest_frame).ok_or_else(|| {
+            let message = format!("out of memory: the system refused a stack of {}", Size(limits.stack));
+            Stop::error_with_help(message, "lower SUNBEAM_STACK, or raise `ulimit -v` and `-d`".into())
+        })?;
+        let mut context = Context {
+            heap_limit: 0,
+            nursery_start: 0,
+            operands: [Value::ZERO; OPERAND_COUNT],
+            heap_top: 0,
+            program_stack: 0,
+            system_stack: 0,
+            remembered_top: ptr::null_mut(),
+            remembered_end: ptr::null_mut(),
+            watermark_top: ptr::null_mut(),
+            registers: [Value::ZERO; 16],
+            services,
+            growing: Cell::new(Value::ZERO),
+            growing_room: 0,
+            has_avx2: usize::from(limits.avx2),
         };
-        context.nursery_start = heap.nursery.start();
-        context.remembered_end = heap.remembered.end() as _;
-        heap.open_nursery(context, heap.nursery.start(), limits.stress);
-        Some(heap)
+        let spaces = Spaces::new(&limits, &mut context).ok_or_else(Stop::memory_refused)?;
+        let (globals, kept, keys) = (&mut [], Vec::new(), Keys::new());
+        Ok(Heap { context, operand_count: 0, spaces, frames, globals, kept, keys, limits, is_interruptible: false })
     }
 
-    pub fn nursery_end(&self) -> usize {
-        self.nursery.start() + self.nursery_bytes
+    /// Gets ready for the code of `image`, and gives the address at which its stack starts.
+    ///
+    /// # Safety
+    /// The image and `globals` are the program's. Nothing is allocated from now on but in its services, until [`Heap::end`].
+    pub unsafe fn begin(&mut self, image: Image, globals: *mut [Value], is_interruptible: bool) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { (*globals).fill(Value::ZERO) };
+        (self.globals, self.is_interruptible) = (globals, is_interruptible);
+        self.frames.begin(image, &mut self.context)
     }
 
-    fn open_nursery(&mut self, context: &mut Context, start: usize, stress: bool) {
-        (self.young_start, context.heap_top) = (start, start);
-        context.heap_limit = if stress { 0 } else { self.nursery_end() };
-        context.remembered_top = self.remembered.start() as _;
-        context.growing = Value::ZERO;
+    /// Forgets the program's stack, and gives its value.
+    ///
+    /// # Safety
+    /// The program has just returned `value`, or that is not on the heap.
+    pub unsafe fn end(&mut self, value: Value) -> Live<'_> {
+        // After a fault an allocation may have been under way.
+        self.context.heap_top = self.context.heap_top.min(self.spaces.nursery_end());
+        self.frames.end(&mut self.context, self.is_interruptible);
+        (self.context.operands[0], self.operand_count) = (value, 1);
+        self.live(Operand(0))
     }
 
-    /// The size from which an object is large.
-    fn large_bytes(&self) -> usize {
-        self.nursery_bytes / 8
+    /// # Safety
+    /// Generated code has just stored this many values as operands.
+    #[inline]
+    pub unsafe fn take_operands(&mut self, count: usize) {
+        self.operand_count = count;
     }
 
-    fn is_young(&self, address: usize) -> bool {
-        address.wrapping_sub(self.nursery.start()) < NURSERY_SPAN
+    /// The bits of an operand, which need not be a value.
+    #[inline]
+    pub fn value(&self, operand: Operand) -> Value {
+        self.context.operands[operand.0]
     }
 
-    fn used_bytes(&self) -> usize {
-        self.old_bytes + self.large.bytes()
+    #[inline]
+    pub fn live(&self, operand: Operand) -> Live<'_> {
+        assert!(operand.0 < self.operand_count, "a service reads only the operands that it has");
+        // SAFETY: these operands are roots, and the result borrows the heap.
+        unsafe { Live::new(self.value(operand)) }
     }
 
-    /// How much the mappings of dead large objects may take while they wait to be used again.
-    fn spare_bytes(&self) -> usize {
-        (self.threshold + LEAST_HEADROOM).min(self.ceiling).saturating_sub(self.used_bytes())
+    // Generated code has checked each operand against the library table, so the fallbacks below are never taken.
+
+    #[inline]
+    pub fn text(&self, operand: Operand) -> Padded<'_> {
+        self.live(operand).text().unwrap_or_default()
     }
 
-    fn remembered_slots(&self, context: &Context) -> &[*mut Value] {
-        let count = (context.remembered_top as usize - self.remembered.start()) / WORD;
-        // SAFETY: the list has been written up to its top.
-        unsafe { std::slice::from_raw_parts(self.remembered.start() as _, count) }
+    #[inline]
+    pub fn elements(&self, operand: Operand) -> &[Live<'_>] {
+        self.live(operand).elements().unwrap_or_default()
     }
 
-    pub fn print_statistics(&self, context: &Context) {
-        self.statistics.print(context.heap_top - self.young_start, self.used_bytes());
-    }
-}
-
-impl Runtime {
-    /// Empties the nursery.
-    pub(super) fn collect(&mut self) -> Outcome<()> {
-        self.collect_for(0, false)
+    /// The length of an array or a text.
+    #[inline]
+    pub fn length(&self, operand: Operand) -> usize {
+        self.live(operand).elements().map_or_else(|| self.text(operand).len(), <[Live<'_>]>::len)
     }
 
-    /// Empties the nursery, and makes room for `request` more bytes of old or large objects. With `refused`, the system
-    /// has just denied them, so all that can go back to it does.
-    #[cold]
-    fn collect_for(&mut self, request: usize, refused: bool) -> Outcome<()> {
-        let (heap, limits) = (&mut self.heap, self.limits);
-        let roots = &mut Roots {
-            context: &mut self.context,
-            frames: &mut self.frames,
-            operand_count: self.operand_roots,
-            // SAFETY: the globals lie before the runtime, and generated code is not running.
-            globals: unsafe { &mut *self.globals },
-            kept: &mut self.kept,
-        };
-        let now = || limits.statistics.then(Instant::now);
-        let verifying = limits.stress && heap.unverified == 0;
-        heap.unverified = heap.unverified.saturating_sub(1);
-        if verifying {
-            verify::verify(heap, roots);
-        }
-
-        let (started, old_before) = (now(), heap.old_bytes);
-        let allocated = roots.context.heap_top - heap.young_start;
-        minor::collect(heap, roots, limits.stress);
-        heap.allocated_since_major += allocated;
-        heap.statistics.count_minor(started, allocated, heap.old_bytes - old_before, heap.used_bytes());
-        roots.frames.release_unused(roots.context);
-
-        let used = heap.used_bytes();
-        let full = used.saturating_add(request) > heap.threshold;
-        let stale = used > 2 * LEAST_HEADROOM && heap.allocated_since_major > heap.patience * used;
-        // Some minor collections must follow each other even under stress, or no watermark or old slot would be tried.
-        if full || stale || refused || verifying && heap.statistics.minor_count().is_multiple_of(4) {
-            let started = now();
-            let fits = major::collect(heap, roots, request, refused);
-            let in_vain = !full && heap.used_bytes() > used / 4 * 3;
-            heap.patience = if in_vain { (2 * heap.patience).min(*PATIENCE.end()) } else { *PATIENCE.start() };
-            heap.allocated_since_major = 0;
-            heap.statistics.count_major(started, heap.used_bytes());
-            if heap.used_bytes().saturating_add(request) > heap.ceiling {
-                return Err(over_limit(limits.heap));
-            }
-            fits?;
-        }
-        heap.large.trim_spares(heap.spare_bytes());
-        if verifying {
-            heap.unverified = verify::verify(heap, roots) / verify::WORDS_PER_COLLECTION;
-        }
-        Ok(())
+    #[inline]
+    pub fn count(&self, operand: Operand) -> usize {
+        self.value(operand).0 as usize >> 1
     }
 
-    /// Fails if `bytes`, gathered outside the heap, could never fit into it.
-    pub(super) fn check_fits(&self, bytes: usize) -> Outcome<()> {
-        if bytes > self.heap.ceiling { Err(over_limit(self.limits.heap)) } else { Ok(()) }
+    /// Makes a value that must outlast an allocation one more operand.
+    #[inline]
+    pub fn hold(&mut self, pick: impl FnOnce(&Heap) -> Live<'_>) -> Operand {
+        let value = pick(self).value();
+        self.hold_value(value)
     }
-}
 
-#[cold]
-fn over_limit(limit: usize) -> Box<Stop> {
-    Stop::error_with_help(
-        format!("out of memory: the live data needs more than {}", Size(limit)),
-        format!("raise the limit, as in SUNBEAM_HEAP={}", Size(2 * limit)),
-    )
+    #[inline]
+    fn hold_value(&mut self, value: Value) -> Operand {
+        self.context.operands[self.operand_count] = value;
+        self.operand_count += 1;
+        Operand(self.operand_count - 1)
+    }
+
+    /// Lets go of `first`, and of all that were held after it.
+    #[inline]
+    pub fn let_go(&mut self, first: Operand) {
+        self.operand_count = self.operand_count.min(first.0);
+    }
+
+    /// Keeps a value for later programs.
+    pub fn keep(&mut self, index: usize, value: Operand) {
+        self.kept.resize(self.kept.len().max(index + 1), Value::ZERO);
+        self.kept[index] = self.live(value).value();
+    }
+
+    pub fn kept(&self, index: usize) -> Value {
+        self.kept[index]
+    }
+
+    pub fn keep_only(&mut self, count: usize) {
+        self.kept.truncate(count);
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub fn image(&self) -> &Image {
+        &self.frames.image
+    }
+
+    /// The calls in progress during a service, innermost first.
+    pub fn sites(&self) -> impl Iterator<Item = &'static Site> {
+        self.frames.sites(&self.context)
+    }
+
+    /// The innermost calls after the stack has overflowed.
+    pub fn sites_near_guard(&self) -> Vec<&'static Site> {
+        self.frames.sites_near_guard()
+    }
+
+    /// The addresses that the program touches when its stack overflows.
+    pub fn stack_guard(&self) -> Range<usize> {
+        self.frames.guard()
+    }
+
+    pub fn print_statistics(&self) {
+        self.spaces.print_statistics(&self.context);
+    }
 }

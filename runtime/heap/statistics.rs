@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use crate::runtime::output::write_all;
+use crate::runtime::os::transfer::write_all;
 
 #[derive(Default)]
 pub struct Statistics {

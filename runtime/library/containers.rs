@@ -1,89 +1,103 @@
 //! Functions that copy or change strings and arrays alike.
 
-use super::{Accepts, copy_chars, expected};
-use crate::runtime::display::Quoted;
-use crate::runtime::fault::{Fault, Outcome, Stop};
-use crate::runtime::machine::Runtime;
-use crate::runtime::operands::Operand;
-use crate::runtime::value::Value;
+use super::Runtime;
+use super::errors::{expected, wrong};
+use crate::runtime::abi::fault::{Fault, Outcome};
+use crate::runtime::abi::library::Accepts;
+use crate::runtime::abi::packed::Items;
+use crate::runtime::abi::value::Value;
+use crate::runtime::heap::{Block, Heap, Operand};
 
-pub fn array(runtime: &mut Runtime, n: Operand, v: Operand) -> Outcome<Value> {
-    runtime.new_array(runtime.operands().count(n), |elements, operands| elements.fill(operands.value(v)))
-}
-
-pub fn concat(runtime: &mut Runtime, a: Operand, b: Operand) -> Outcome<Value> {
-    let middle = runtime.operands().length(a);
-    runtime.new_array(middle + runtime.operands().length(b), |elements, operands| {
-        elements[..middle].copy_from_slice(operands.elements(a));
-        elements[middle..].copy_from_slice(operands.elements(b));
+pub fn array(Runtime { heap, .. }: &mut Runtime, n: Operand, v: Operand) -> Outcome<Value> {
+    let length = heap.count(n);
+    heap.new_array(length, |list, heap| {
+        let element = heap.live(v);
+        list.extend_with(length, |_| element);
     })
 }
 
-pub fn copy(runtime: &mut Runtime, c: Operand) -> Outcome<Value> {
-    part(runtime, c, 0, usize::MAX)
+/// The array that is packed in a literal.
+pub fn unpack(Runtime { heap, .. }: &mut Runtime, literal: Operand) -> Outcome<Value> {
+    let bytes = Block::bytes_to_unpack(Items(&heap.text(literal)));
+    heap.build(bytes, |block, heap| block.unpack(&mut Items(&heap.text(literal))))
 }
 
-pub fn left(runtime: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(runtime, c, 0, runtime.operands().count(n))
+pub fn concat(Runtime { heap, .. }: &mut Runtime, a: Operand, b: Operand) -> Outcome<Value> {
+    heap.new_array(heap.length(a) + heap.length(b), |list, heap| {
+        list.extend_from_slice(heap.elements(a));
+        list.extend_from_slice(heap.elements(b));
+    })
 }
 
-pub fn right(runtime: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(runtime, c, runtime.operands().length(c).saturating_sub(runtime.operands().count(n)), usize::MAX)
+pub fn copy(Runtime { heap, .. }: &mut Runtime, c: Operand) -> Outcome<Value> {
+    if heap.value(c).is_table() { heap.copy_table(c) } else { part(heap, c, 0, usize::MAX) }
 }
 
-pub fn drop(runtime: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(runtime, c, runtime.operands().count(n), usize::MAX)
+pub fn left(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
+    part(heap, c, 0, heap.count(n))
 }
 
-pub fn substr(runtime: &mut Runtime, c: Operand, i: Operand, n: Operand) -> Outcome<Value> {
-    part(runtime, c, runtime.operands().count(i), runtime.operands().count(n))
+pub fn right(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
+    part(heap, c, heap.length(c).saturating_sub(heap.count(n)), usize::MAX)
+}
+
+pub fn drop(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
+    part(heap, c, heap.count(n), usize::MAX)
+}
+
+#[inline]
+pub fn substr(Runtime { heap, .. }: &mut Runtime, c: Operand, i: Operand, n: Operand) -> Outcome<Value> {
+    part(heap, c, heap.count(i), heap.count(n))
 }
 
 /// A copy of up to `most` elements from `start` on. A char counts as a string.
-pub(super) fn part(runtime: &mut Runtime, c: Operand, start: usize, most: usize) -> Outcome<Value> {
-    let length = runtime.operands().length(c);
+#[inline]
+pub(super) fn part(heap: &mut Heap, c: Operand, start: usize, most: usize) -> Outcome<Value> {
+    let length = heap.length(c);
     let start = start.min(length);
     let range = start..start + most.min(length - start);
-    if runtime.operands().value(c).is_array() {
-        runtime.new_array(range.len(), |elements, operands| elements.copy_from_slice(&operands.elements(c)[range]))
+    if heap.value(c).is_array() {
+        heap.new_array(range.len(), |list, heap| list.extend_from_slice(&heap.elements(c)[range]))
     } else {
-        runtime.new_string(range.len(), |chars, runtime| copy_chars(chars, &runtime.operands().text(c)[range]))
+        heap.new_string(range.len(), |cursor, heap| cursor.add(heap.text(c).part(range)))
     }
 }
 
-pub fn overwrite(runtime: &mut Runtime, c: Operand, i: Operand, x: Operand) -> Outcome<Value> {
-    let operands = runtime.operands();
-    let wanted = if operands.value(c).is_array() { Accepts::Array } else { Accepts::Text };
-    if !operands.value(x).tags().within(wanted.tags()) {
-        return Err(expected("overwrite", wanted.description(), operands.view(x)));
+pub fn reverse(Runtime { heap, .. }: &mut Runtime, c: Operand) -> Outcome<Value> {
+    let length = heap.length(c);
+    if heap.value(c).is_array() {
+        heap.new_array(length, |list, heap| {
+            list.extend_from_slice(heap.elements(c));
+            list.as_slice().reverse();
+        })
+    } else {
+        heap.new_string(length, |cursor, heap| {
+            cursor.take(length).iter_mut().zip(heap.text(c).iter().rev()).for_each(|(to, &code)| *to = code);
+        })
     }
-    let start = operands.count(i).min(operands.length(c));
-    let count = operands.length(x).min(operands.length(c) - start);
+}
+
+pub fn overwrite(Runtime { heap, .. }: &mut Runtime, c: Operand, i: Operand, x: Operand) -> Outcome<Value> {
+    let wanted = if heap.value(c).is_array() { Accepts::Array } else { Accepts::Text };
+    if !heap.value(x).tags().within(wanted.tags()) {
+        return Err(expected("overwrite", wanted.description(), heap.live(x)));
+    }
+    let start = heap.count(i).min(heap.length(c));
+    let count = heap.length(x).min(heap.length(c) - start);
     if wanted == Accepts::Array {
-        // SAFETY: both arrays have `count` elements there, and the copy allows them to be the same.
-        runtime.store_elements(c, start, count, |to, operands| unsafe {
-            to.copy_from(operands.value(x).content(), count)
-        })?;
+        heap.copy_elements(c, start, x, count)?;
     } else {
-        // SAFETY: likewise for the chars. A string that a program writes to is never a literal in the image.
-        unsafe { operands.value(c).content::<u8>().add(start).copy_from(operands.text(x).as_ptr(), count) };
+        heap.copy_chars(c, start, x, count);
     }
-    Ok(runtime.operands().value(c))
+    Ok(heap.value(c))
 }
 
-pub fn fill(runtime: &mut Runtime, c: Operand, v: Operand) -> Outcome<Value> {
-    let operands = runtime.operands();
-    let length = operands.length(c);
-    if operands.value(c).is_array() {
-        runtime.store_elements(c, 0, length, |first, operands| {
-            // SAFETY: the array has that length, and no view of it is in use.
-            unsafe { std::slice::from_raw_parts_mut(first, length) }.fill(operands.value(v));
-        })?;
+pub fn fill(Runtime { heap, .. }: &mut Runtime, c: Operand, v: Operand) -> Outcome<Value> {
+    let all = 0..heap.length(c);
+    if heap.value(c).is_array() {
+        heap.fill_elements(c, all, v)?;
     } else {
-        let not_char = || Stop::error(format!("{}: got {}", Fault::NotChar.phrase(), Quoted(operands.view(v))));
-        let code = operands.value(v).as_char().ok_or_else(not_char)?;
-        // SAFETY: the string has that length. One that a program writes to is never a literal in the image.
-        unsafe { operands.value(c).content::<u8>().write_bytes(code, length) };
+        heap.fill_chars(c, all, heap.value(v).as_char().ok_or_else(|| wrong(Fault::NotChar, heap.live(v)))?);
     }
-    Ok(runtime.operands().value(c))
+    Ok(heap.value(c))
 }

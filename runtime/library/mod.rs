@@ -1,55 +1,49 @@
-//! The predefined functions that live in the runtime.
+//! The predefined functions, and the other work that generated code leaves to the runtime.
 //!
-//! Each takes the runtime and its operands, which generated code has checked against the [`table`].
+//! Each takes the runtime and its operands. Generated code has checked those against the
+//! [table](crate::runtime::abi::library).
 
-pub(super) mod containers;
-mod convert;
-mod equality;
-mod search;
-mod signature;
-mod system;
-mod table;
-mod text;
+pub mod containers;
+pub mod convert;
+pub mod display;
+pub mod equality;
+pub mod errors;
+pub mod files;
+pub mod growth;
+pub mod indexing;
+mod input;
+pub mod joins;
+pub mod order;
+pub mod output;
+pub mod pieces;
+pub mod search;
+pub mod sorting;
+pub mod system;
+pub mod tables;
+pub mod text;
 
-pub(super) use search::Searcher;
-pub use signature::{Accepts, Effect, Returns};
-pub use table::Builtin;
+use input::Input;
+use output::Output;
 
-use super::display::Quoted;
-use super::fault::Stop;
-use super::value::View;
+use super::abi::fault::{Outcome, Stop};
+use super::heap::Heap;
+use super::text::matches::Matches;
+use super::text::search::Searcher;
 
-/// The error for an argument that passed the table's check, and is still wrong.
-#[cold]
-fn expected(function: &str, wanted: &str, got: View<'_>) -> Box<Stop> {
-    Stop::error(format!("{function} expected {wanted}, but got {}", Quoted(got)))
+/// All that the library works on. The heap comes first, so `r15` points at both.
+#[repr(C)]
+pub struct Runtime {
+    pub heap: Heap,
+    pub output: Output,
+    input: Input,
+    arguments: Vec<Vec<u8>>,
+    searcher: Searcher,
+    matches: Matches,
 }
 
-/// The rest of a new string, as it is written from left to right.
-struct Cursor<'string>(&'string mut [u8]);
-
-impl Cursor<'_> {
-    #[inline(always)]
-    fn put(&mut self, chars: &[u8]) {
-        let (head, rest) = std::mem::take(&mut self.0).split_at_mut(chars.len());
-        copy_chars(head, chars);
-        self.0 = rest;
-    }
-}
-
-/// Words are short, and for those a call of `memcpy` costs more than two moves that may overlap.
-#[inline(always)]
-pub(super) fn copy_chars(to: &mut [u8], from: &[u8]) {
-    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..last + N].copy_from_slice(&from[last..]);
-    }
-    match from.len() {
-        0 => {}
-        length @ 1..4 => [0, length / 2, length - 1].into_iter().for_each(|index| to[index] = from[index]),
-        4..8 => both_ends::<4>(to, from),
-        8..=16 => both_ends::<8>(to, from),
-        _ => to.copy_from_slice(from),
+impl Runtime {
+    pub fn new(heap: Heap, arguments: Vec<Vec<u8>>) -> Outcome<Runtime> {
+        let (output, input) = Output::new().zip(Input::new()).ok_or_else(Stop::memory_refused)?;
+        Ok(Runtime { heap, output, input, arguments, searcher: Searcher::default(), matches: Matches::default() })
     }
 }

@@ -14,6 +14,12 @@ pub fn write_all(descriptor: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Reads some bytes, and gives their count, which is 0 only at the end.
+pub fn read_some(descriptor: libc::c_int, room: &mut [u8]) -> io::Result<usize> {
+    // SAFETY: the pointer and the length are those of a slice.
+    transfer(descriptor, libc::POLLIN, || unsafe { libc::read(descriptor, room.as_mut_ptr().cast(), room.len()) })
+}
+
 /// Repeats a read or a write until it moves some bytes. Another process may have made the descriptor non-blocking.
 pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() -> isize) -> io::Result<usize> {
     loop {
@@ -22,7 +28,7 @@ pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() 
         }
         let error = io::Error::last_os_error();
         match error.kind() {
-            ErrorKind::Interrupted if !crate::runtime::signals::interrupted() => {}
+            ErrorKind::Interrupted if !super::interrupt::interrupted() => {}
             ErrorKind::WouldBlock => {
                 // SAFETY: the list holds one descriptor, as the count says.
                 unsafe { libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, -1) };

@@ -1,0 +1,60 @@
+//! Sixteen chars in one register.
+
+use std::arch::x86_64::{
+    __m128i, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_cvtsi64_si128, _mm_movemask_epi8,
+    _mm_or_si128, _mm_set1_epi8, _mm_xor_si128,
+};
+
+/// A test gives all ones in each char for which it holds.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Block(__m128i);
+
+/// Every method is one or two instructions of SSE2.
+macro_rules! sse2 {
+    ($instructions:expr) => {
+        // SAFETY: every x86-64 has SSE2, and these instructions touch no memory.
+        unsafe { $instructions }
+    };
+}
+
+impl Block {
+    #[inline]
+    pub fn of_word(chars: u64) -> Block {
+        Block(sse2!(_mm_cvtsi64_si128(chars.cast_signed())))
+    }
+
+    #[inline]
+    pub fn of_each(code: u8) -> Block {
+        Block(sse2!(_mm_set1_epi8(code.cast_signed())))
+    }
+
+    #[inline]
+    pub fn is(self, code: u8) -> Block {
+        Block(sse2!(_mm_cmpeq_epi8(self.0, _mm_set1_epi8(code.cast_signed()))))
+    }
+
+    /// Tests for the `count` codes from `first` on, by moving them to the bottom of the signed range.
+    #[inline]
+    pub fn is_among(self, first: u8, count: i8) -> Block {
+        let shift = 128_u8.wrapping_sub(first).cast_signed();
+        Block(sse2!(_mm_cmplt_epi8(_mm_add_epi8(self.0, _mm_set1_epi8(shift)), _mm_set1_epi8(i8::MIN + count))))
+    }
+
+    #[inline]
+    pub fn or(self, other: Block) -> Block {
+        Block(sse2!(_mm_or_si128(self.0, other.0)))
+    }
+
+    /// Flips `bits` in each char for which `test` holds.
+    #[inline]
+    pub fn flip(self, bits: u8, test: Block) -> Block {
+        Block(sse2!(_mm_xor_si128(self.0, _mm_and_si128(test.0, _mm_set1_epi8(bits.cast_signed())))))
+    }
+
+    /// A bit for each char for which this test holds, with the first lowest.
+    #[inline]
+    pub fn bits(self) -> u64 {
+        u64::from(sse2!(_mm_movemask_epi8(self.0)) as u16)
+    }
+}

@@ -1,0 +1,140 @@
+//! Writing text from left to right.
+
+use std::convert::Infallible;
+use std::marker::PhantomData;
+
+use super::block::Block;
+use super::decimal;
+use super::padded::Padded;
+use crate::runtime::abi::value::COPY_BLOCK;
+
+/// Somewhere that text goes, until it can take no more.
+pub trait Sink {
+    type Full;
+
+    fn put(&mut self, bytes: &[u8]) -> Result<(), Self::Full>;
+
+    #[inline]
+    fn put_text(&mut self, text: Padded<'_>) -> Result<(), Self::Full> {
+        self.put(&text)
+    }
+
+    #[inline]
+    fn put_number(&mut self, number: i64) -> Result<(), Self::Full> {
+        let mut buffer = [0; decimal::LONGEST + COPY_BLOCK];
+        let mut cursor = Cursor::within(&mut buffer);
+        cursor.add_number(number);
+        let length = decimal::LONGEST - cursor.room();
+        self.put(&buffer[..length])
+    }
+}
+
+/// The part of a text that is still to be written. One more block after it may be written too, so a short piece is a
+/// single move whatever its length.
+pub struct Cursor<'chars> {
+    next: *mut u8,
+    room: usize,
+    chars: PhantomData<&'chars mut [u8]>,
+}
+
+impl<'chars> Cursor<'chars> {
+    /// # Safety
+    /// For `'chars`, the `room` bytes from `start` on and the block after them are writable, and nothing else needs them.
+    #[inline]
+    pub unsafe fn new(start: *mut u8, room: usize) -> Cursor<'chars> {
+        Cursor { next: start, room, chars: PhantomData }
+    }
+
+    /// All of `buffer` but its last block.
+    #[inline]
+    pub fn within(buffer: &'chars mut [u8]) -> Cursor<'chars> {
+        let room = buffer.len().checked_sub(COPY_BLOCK).expect("a buffer has its padding");
+        Cursor { next: buffer.as_mut_ptr(), room, chars: PhantomData }
+    }
+
+    #[inline]
+    pub fn room(&self) -> usize {
+        self.room
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, count: usize) -> *mut u8 {
+        self.room = self.room.checked_sub(count).expect("a text is as long as it was measured");
+        let start = self.next;
+        self.next = start.wrapping_add(count);
+        start
+    }
+
+    /// The next `count` chars, for the caller to write.
+    #[inline]
+    pub fn take(&mut self, count: usize) -> &mut [u8] {
+        // SAFETY: `advance` has checked that they are within the room.
+        unsafe { std::slice::from_raw_parts_mut(self.advance(count), count) }
+    }
+
+    /// Adds the first `count` chars of `block`.
+    #[inline(always)]
+    pub(super) fn add_block(&mut self, block: Block, count: usize) {
+        // SAFETY: the block starts within the room or at its end.
+        unsafe { self.advance(count).cast::<Block>().write_unaligned(block) };
+    }
+
+    /// Adds the low `count` bytes of `chars`. Whoever copies them loads a block, and would wait for a narrower store.
+    #[inline(always)]
+    pub fn add_word(&mut self, chars: u64, count: usize) {
+        self.add_block(Block::of_word(chars), count);
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, text: Padded<'_>) {
+        if text.len() <= COPY_BLOCK {
+            self.add_block(text.block(0), text.len());
+        } else {
+            self.add_long(text);
+        }
+    }
+
+    #[inline]
+    fn add_long(&mut self, text: Padded<'_>) {
+        if text.len() > 4 * COPY_BLOCK {
+            return self.take(text.len()).copy_from_slice(&text);
+        }
+        let start = self.advance(text.len());
+        // Four moves that may overlap cost less than a call or a loop.
+        for position in [0, 1, 2, 3].map(|index| (index * COPY_BLOCK).min(text.len() - COPY_BLOCK)) {
+            // SAFETY: the block is within the chars that `advance` has checked.
+            unsafe { start.add(position).cast::<Block>().write_unaligned(text.block(position)) };
+        }
+    }
+
+    #[inline]
+    pub fn add_repeated(&mut self, code: u8, count: usize) {
+        if count <= COPY_BLOCK { self.add_block(Block::of_each(code), count) } else { self.take(count).fill(code) }
+    }
+
+    #[inline]
+    pub fn add_number(&mut self, number: i64) {
+        decimal::for_each_group(number, |chars, count| self.add_word(chars, count));
+    }
+}
+
+impl Sink for Cursor<'_> {
+    type Full = Infallible;
+
+    fn put(&mut self, bytes: &[u8]) -> Result<(), Infallible> {
+        self.take(bytes.len()).copy_from_slice(bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn put_text(&mut self, text: Padded<'_>) -> Result<(), Infallible> {
+        self.add(text);
+        Ok(())
+    }
+
+    #[inline]
+    fn put_number(&mut self, number: i64) -> Result<(), Infallible> {
+        self.add_number(number);
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Chars that can be read in whole blocks, so that a short text needs no loop and no branch on its length.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, Range};
+
+use super::block::Block;
+use crate::runtime::abi::value::{COPY_BLOCK, EVERY_CHAR};
+
+/// A slice of chars after which one more block can be read. What that holds means nothing.
+#[derive(Clone, Copy)]
+pub struct Padded<'chars> {
+    start: *const u8,
+    length: usize,
+    chars: PhantomData<&'chars [u8]>,
+}
+
+impl<'chars> Padded<'chars> {
+    /// # Safety
+    /// The chars stay as they are for `'chars`, and the block after them stays readable.
+    #[inline]
+    pub unsafe fn new(start: *const u8, length: usize) -> Padded<'chars> {
+        Padded { start, length, chars: PhantomData }
+    }
+
+    /// All of `buffer` but its last block.
+    #[inline]
+    pub fn within(buffer: &'chars [u8]) -> Padded<'chars> {
+        let length = buffer.len().checked_sub(COPY_BLOCK).expect("a buffer has its padding");
+        Padded { start: buffer.as_ptr(), length, chars: PhantomData }
+    }
+
+    #[inline]
+    pub fn of_char(code: u8) -> Padded<'static> {
+        Padded::within(&EVERY_CHAR[usize::from(code)..][..1 + COPY_BLOCK])
+    }
+
+    #[inline]
+    pub fn chars(self) -> &'chars [u8] {
+        // SAFETY: the type's promise.
+        unsafe { std::slice::from_raw_parts(self.start, self.length) }
+    }
+
+    /// As much of `range` as there is.
+    #[inline]
+    pub fn part(self, range: Range<usize>) -> Padded<'chars> {
+        let end = range.end.min(self.length);
+        let start = range.start.min(end);
+        Padded { start: self.start.wrapping_add(start), length: end - start, ..self }
+    }
+
+    /// The block at `position`, or the padding if that is past the end.
+    #[inline]
+    pub(super) fn block(self, position: usize) -> Block {
+        // SAFETY: the block ends within the padding.
+        unsafe { self.start.add(position.min(self.length)).cast::<Block>().read_unaligned() }
+    }
+
+    /// The first block as a number, with the first char lowest and zeros after the last.
+    #[inline]
+    pub fn leading(self) -> u128 {
+        static ONES_THEN_ZEROS: [[u8; COPY_BLOCK]; 2] = [[u8::MAX; _], [0; _]];
+        let mask = ONES_THEN_ZEROS.as_flattened()[COPY_BLOCK - self.length.min(COPY_BLOCK)..].first_chunk();
+        // SAFETY: the block ends within the padding.
+        unsafe { self.start.cast::<u128>().read_unaligned() & mask.map_or(0, |&mask| u128::from_le_bytes(mask)) }
+    }
+
+    /// A bit for each of up to 64 chars from `position` on that passes `test`.
+    #[inline(always)]
+    pub(super) fn marks(self, position: usize, test: impl Fn(Block) -> Block) -> u64 {
+        let bits = |index: usize| test(self.block(position + index * COPY_BLOCK)).bits() << (index * COPY_BLOCK);
+        let rest = self.length.saturating_sub(position);
+        let second_half = if rest > 2 * COPY_BLOCK { bits(2) | bits(3) } else { 0 };
+        (bits(0) | bits(1) | second_half) & if rest < 64 { (1 << rest) - 1 } else { u64::MAX }
+    }
+
+    /// The position of the first `code`. Near the start that is found before `memchr` would have begun.
+    #[inline]
+    pub fn position_of(self, code: u8) -> Option<usize> {
+        match self.marks(0, |block| block.is(code)) {
+            0 => memchr::memchr(code, self.chars().get(64..)?).map(|offset| 64 + offset),
+            marks => Some(marks.trailing_zeros() as usize),
+        }
+    }
+
+    /// Whether one of the first 64 chars has a code below `count`.
+    #[inline]
+    pub fn starts_with_any_below(self, count: i8) -> bool {
+        self.marks(0, |block| block.is_among(0, count)) != 0
+    }
+}
+
+impl Default for Padded<'_> {
+    fn default() -> Self {
+        Padded::of_char(0).part(0..0)
+    }
+}
+
+impl Deref for Padded<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.chars()
+    }
+}
