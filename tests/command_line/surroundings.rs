@@ -10,7 +10,7 @@ use crate::common::{Folder, SUNBEAM};
 use crate::{assert_fails, shell, stdout_of};
 
 /// Each writes to standard output, given a program on standard input too.
-const PRINTERS: [&str; 16] = [
+const PRINTERS: [&str; 17] = [
     "run x.snek",
     "interp x.snek",
     "repl",
@@ -20,6 +20,7 @@ const PRINTERS: [&str; 16] = [
     "build x.snek -o -",
     "explore x.snek -o -",
     "check --format json x.snek",
+    "fmt -",
     "test x.snek",
     "test x.snek --junit -",
     "runtime -o -",

@@ -32,6 +32,9 @@ impl Terminal {
         // The editor and a running entry each catch Ctrl-C. It must not end the session in between them.
         // SAFETY: ignoring a signal installs no code.
         unsafe { libc::signal(libc::SIGINT, libc::SIG_IGN) };
+        // The editor cannot wait for a terminal that another program has left non-blocking. Shells undo that too.
+        // SAFETY: neither call touches memory.
+        unsafe { libc::fcntl(0, libc::F_SETFL, libc::fcntl(0, libc::F_GETFL) & !libc::O_NONBLOCK) };
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(MOST_REMEMBERED);
         let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(unusable)?;
         // A session works without its history, as it must the first time, or in a home that cannot be written.
