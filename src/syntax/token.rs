@@ -8,7 +8,7 @@ use super::Span;
 /// A token holds no value: the parser reads that from its span.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{200B}\u{FEFF}]+")] // Unicode's white space, and its two spaces of no width.
-#[logos(skip("#", rest_of_line))]
+#[logos(skip("#", rest_of_comments))]
 pub enum Token {
     #[token("let")]
     Let,
@@ -200,9 +200,16 @@ pub fn operator_between(text: &str, left: Span, right: Span) -> Span {
     operator.map_or(left.after(), |(_, range)| (offset + range.start..offset + range.end).into())
 }
 
-fn rest_of_line(lexer: &mut Lexer<Token>) {
-    let rest = lexer.remainder().as_bytes();
-    lexer.bump(memchr(b'\n', rest).unwrap_or(rest.len()));
+/// Takes a whole run of comments, since logos recurses after each thing that it skips.
+fn rest_of_comments(lexer: &mut Lexer<Token>) {
+    let mut rest = lexer.remainder();
+    loop {
+        rest = &rest[memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())..];
+        rest = rest.trim_start_matches(|it: char| it.is_whitespace() || matches!(it, '\u{200B}' | '\u{FEFF}'));
+        if !rest.starts_with('#') {
+            return lexer.bump(lexer.remainder().len() - rest.len());
+        }
+    }
 }
 
 /// Moves past the closing quote. If there is none, the rest of the text is one bad token.

@@ -30,7 +30,6 @@ pub fn keyword(word: &str) -> Option<Token> {
 }
 
 /// Every keyword, reserved or not.
-#[allow(unused)]
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     ["let", "in", "if", "else", "def", "and", "true", "false"].into_iter().chain(WORDS.map(|(spelling, _)| spelling))
 }
@@ -110,7 +109,11 @@ fn search(text: &str, start: u32, bindings: &mut Bindings) {
             (Name, Some(Binder::For)) => note(&mut in_loop_heads, span),
             (Name, None) if &text[span.range()] == WORDS[FOR].0 => binder = Some(Binder::For),
             (OpenBracket | CloseBracket | Comma, _) | (OpenParen, Some(Binder::Def)) => {}
-            (Bind, None) => later_pattern(&run).iter().for_each(|it| note(bindings, it.span)),
+            // A `for` just before an `=` was a name, as in `let a = for, b = 1`.
+            (Bind, None | Some(Binder::For)) => {
+                later_pattern(&run).iter().for_each(|it| note(bindings, it.span));
+                binder = None;
+            }
             _ => binder = None,
         }
         match token {

@@ -45,3 +45,22 @@ fn the_inner_name_wins() {
     prints("def length(a, b): a + b in let print = 1, iffy = 2 in length(print, iffy)", "3");
     prints("def f(f): f in let g = 1 in def g(): f(2) in g()", "2");
 }
+
+#[test]
+fn a_keyword_that_is_not_reserved_is_a_name_however_it_is_bound() {
+    let words = ["while", "for", "when", "break", "continue", "return", "import", "end", "elif", "or", "by"];
+    let programs = [
+        "let W = 4 in W",
+        "let _a = 3, W = 4 in W",
+        "let for = 4 in let a = for, W = a in W",
+        "let for = 4 in let a = [for, 1], [W, _] = a in W",
+        "let _a = 1, [[W], _b] = [[4], 5] in W",
+        "def W(): 4 in W()",
+        "def f(): W(1, 5) and def W(a, b): b - a in f()",
+        "def f(a, W): W -a in f(1, 5)",
+    ];
+    for word in words {
+        programs.iter().for_each(|program| prints(&program.replace('W', word), "4"));
+    }
+    prints("for [_, end] in [[1, 2]]: for by in end..4 by end: print(by) end end 5", "2\n4\n5");
+}
