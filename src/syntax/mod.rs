@@ -14,6 +14,7 @@ mod explain;
 mod highlight;
 pub mod imports;
 mod input;
+pub mod layout;
 mod lexer;
 pub mod limits;
 pub mod literal;

@@ -27,7 +27,8 @@ pub fn parse_tokens(
 ) -> Result<File, Refusal> {
     let mut builder = Builder::new(input, tree);
     let mut last = (0, Token::Invalid, 0);
-    let tokens = tokens.inspect(|token| last = *token.as_ref().unwrap_or(&last));
+    // Behind `dyn`, so that the binary holds one copy of the parser.
+    let tokens: &mut dyn Iterator<Item = _> = &mut tokens.inspect(|token| last = *token.as_ref().unwrap_or(&last));
     let root = ProgramParser::new().parse(&mut builder, tokens)?;
     let (_, last_token, end) = last;
     let prints_value = !matches!(last_token, Token::Semicolon | Token::End);
