@@ -1,10 +1,11 @@
 //! The words of each error that the checker finds. The language fixes their titles.
 
-use super::scope::{Callee, Meaning, Scope};
+use super::scope::{Callee, Scope};
+use super::unknown::Unknown;
 use super::{predefined, suggest};
 use crate::syntax::limits::NUMBERS;
-use crate::syntax::tree::{Exp, ExpId, Parsed, Prim, VarId};
-use crate::syntax::{Diagnostic, Source, Span, literal, nearest, quote};
+use crate::syntax::tree::{Exp, ExpId, Parsed, VarId};
+use crate::syntax::{Diagnostic, Source, Span, literal, quote};
 
 /// The names that one run may look at for suggestions. Without a limit, many errors would take quadratic time.
 const SEARCH_BUDGET: usize = 500_000;
@@ -36,50 +37,14 @@ impl<'a> Errors<'a> {
         self.found
     }
 
-    pub fn unbound_variable(&mut self, span: Span, scope: &Scope) {
-        let name = self.source.slice(span);
-        let mut error = Diagnostic::error(format!("Unbound variable {name}"), span).label("not in scope");
-        if let Some(advice) = suggest::advice_on(name) {
-            error = error.hint(advice);
-        } else if self.may_search() {
-            let variables = scope.iter().filter(|(_, it)| matches!(it, Meaning::Variable(_))).map(|(&name, _)| name);
-            if let Some(binding) = self.namesake(span, self.tree.variables.values().copied()) {
-                error = match binding.start < span.start {
-                    true => error.related(binding, "defined here, in another scope"),
-                    false => error.related(binding, "it is bound only later"),
-                }
-                .hint("a `let` name is visible after its own value and in the body; a parameter, in its function");
-            } else if let Some(nearest) = nearest(name, variables) {
-                error = error.hint(format!("did you mean `{nearest}`?"));
-            }
-        }
-        self.found.push(error);
+    pub fn unbound_variable(&mut self, exp: ExpId, span: Span, scope: &Scope<'a>) {
+        let may_search = self.may_search();
+        self.found.push(Unknown { source: self.source, tree: self.tree, scope, exp, span, may_search }.variable());
     }
 
-    pub fn undefined_function(&mut self, span: Span, scope: &Scope) {
-        let name = self.source.slice(span);
-        let mut error = Diagnostic::error(format!("Undefined function {name}"), span).label("not in scope");
-        if self.may_search() {
-            let functions = scope.iter().filter(|(_, it)| matches!(it, Meaning::Function(_))).map(|(&name, _)| name);
-            let functions = functions.chain(predefined::all().map(|(name, _)| name).filter(|&name| name != "Length"));
-            if let Some(definition) = self.namesake(span, self.tree.functions.values().map(|it| it.name)) {
-                error = match definition.start < span.start {
-                    true => error.related(definition, "defined here, in another scope").hint(
-                        "a function is visible in its own `def` and after that `def`'s `in`; move it further out",
-                    ),
-                    false => error
-                        .related(definition, "it is defined only later")
-                        .hint("move it up, or join the two definitions with `and def` so that they see each other"),
-                };
-            } else if let Some(ours) = suggest::our_name_for(name) {
-                error = error.hint(format!("did you mean `{ours}`?"));
-            } else if let Some(advice) = suggest::advice_on(name) {
-                error = error.hint(advice);
-            } else if let Some(nearest) = nearest(name, functions) {
-                error = error.hint(format!("did you mean `{nearest}`?"));
-            }
-        }
-        self.found.push(error);
+    pub fn undefined_function(&mut self, exp: ExpId, span: Span, scope: &Scope<'a>) {
+        let may_search = self.may_search();
+        self.found.push(Unknown { source: self.source, tree: self.tree, scope, exp, span, may_search }.function());
     }
 
     pub fn repeated(&mut self, kind: Repeated, first: Span, again: Span) {
@@ -98,11 +63,17 @@ impl<'a> Errors<'a> {
         self.found.push(error.hint(hint));
     }
 
-    pub fn function_as_value(&mut self, span: Span, callee: Callee) {
+    pub fn function_as_value(&mut self, exp: ExpId, span: Span, callee: Callee) {
         let name = self.source.slice(span);
-        let error = Diagnostic::error(format!("function {name} used in non-function call position"), span)
-            .label("a function is not a value")
-            .hint(format!("it can only be called, as in `{}`", self.header(name, callee)));
+        let error = Diagnostic::error(format!("function {name} used in non-function call position"), span);
+        let error = match self.tree.exps[exp] {
+            Exp::Assign(..) => error
+                .label("a function cannot be assigned to")
+                .hint(format!("for a variable of this name, write `let {} = … in` first", quote(name))),
+            _ => error
+                .label("a function is not a value")
+                .hint(format!("it can only be called, as in `{}`", self.header(name, callee))),
+        };
         self.found.push(self.with_definition(error, callee));
     }
 
@@ -125,8 +96,9 @@ impl<'a> Errors<'a> {
         let mut error = Diagnostic::error(title, self.tree.spans[call])
             .label(format!("{} too {excess}", arity.abs_diff(arguments)))
             .hint(format!("call it as `{}`", self.header(name, callee)));
-        if let Callee::Predefined(Prim::Library(builtin)) = callee {
-            error = error.hint(format!("`{name}`: {}", builtin.signature().doc));
+        if let Callee::Predefined(prim) = callee {
+            error = error.hint(format!("`{name}`: {}", predefined::doc(prim)));
+            error.hints.extend(suggest::advice_on_arity(name, arguments).map(String::from));
         }
         self.found.push(self.with_definition(error, callee));
     }
@@ -168,12 +140,6 @@ impl<'a> Errors<'a> {
         let names = self.tree.variables.len() + self.tree.functions.len() + predefined::all().count();
         self.search_budget = self.search_budget.saturating_sub(names);
         allowed
-    }
-
-    /// The nearest of `definitions` that is spelt like the name at `span`.
-    fn namesake(&self, span: Span, definitions: impl Iterator<Item = Span>) -> Option<Span> {
-        let namesakes = definitions.filter(|&it| self.source.slice(it) == self.source.slice(span));
-        namesakes.min_by_key(|it| it.start.abs_diff(span.start))
     }
 
     fn with_definition(&self, error: Diagnostic, callee: Callee) -> Diagnostic {

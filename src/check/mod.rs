@@ -8,6 +8,7 @@ pub mod predefined;
 mod resolve;
 mod scope;
 mod suggest;
+mod unknown;
 mod warnings;
 
 pub use link::checked;

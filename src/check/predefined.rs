@@ -3,21 +3,21 @@
 use crate::runtime::abi::library::Builtin;
 use crate::syntax::tree::Prim;
 
-/// The functions of the core language. Each takes one argument, whose name is for messages.
-const CORE: &[(&str, &str, Prim)] = &[
-    ("length", "c", Prim::Length),
-    ("Length", "c", Prim::Length),
-    ("add1", "n", Prim::Add1),
-    ("sub1", "n", Prim::Sub1),
-    ("isnum", "v", Prim::IsNum),
-    ("isbool", "v", Prim::IsBool),
-    ("ischar", "v", Prim::IsChar),
-    ("isstring", "v", Prim::IsString),
-    ("isarray", "v", Prim::IsArray),
+/// The functions of the core language, each with the name of its one argument and its description.
+const CORE: &[(&str, &str, Prim, &str)] = &[
+    ("length", "c", Prim::Length, "How many chars a string has, elements an array, or keys a table."),
+    ("Length", "c", Prim::Length, "Another name for `length`."),
+    ("add1", "n", Prim::Add1, "`n + 1`."),
+    ("sub1", "n", Prim::Sub1, "`n - 1`."),
+    ("isnum", "v", Prim::IsNum, "Whether `v` is a number."),
+    ("isbool", "v", Prim::IsBool, "Whether `v` is `true` or `false`."),
+    ("ischar", "v", Prim::IsChar, "Whether `v` is a char."),
+    ("isstring", "v", Prim::IsString, "Whether `v` is a string."),
+    ("isarray", "v", Prim::IsArray, "Whether `v` is an array."),
 ];
 
 pub fn all() -> impl Iterator<Item = (&'static str, Prim)> {
-    let core = CORE.iter().map(|&(name, _, prim)| (name, prim));
+    let core = CORE.iter().map(|&(name, _, prim, _)| (name, prim));
     core.chain(Builtin::ALL.iter().map(|&builtin| (builtin.signature().name, Prim::Library(builtin))))
 }
 
@@ -29,6 +29,14 @@ pub fn parameters(prim: Prim) -> Vec<&'static str> {
     match prim {
         Prim::Library(builtin) => builtin.signature().parameters.iter().map(|&(name, _)| name).collect(),
         _ => CORE.iter().filter(|row| row.2 == prim).map(|row| row.1).take(1).collect(),
+    }
+}
+
+/// What a predefined function gives, in one line.
+pub fn doc(prim: Prim) -> &'static str {
+    match prim {
+        Prim::Library(builtin) => builtin.signature().doc,
+        _ => CORE.iter().find(|row| row.2 == prim).map_or("", |row| row.3),
     }
 }
 

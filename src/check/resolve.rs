@@ -153,8 +153,8 @@ impl<'a> Resolver<'a, '_> {
     fn variable(&mut self, id: ExpId, name: Span, scope: &Scope<'a>) {
         match self.look_up(id, name, scope) {
             Some(Meaning::Variable(_)) => {}
-            Some(Meaning::Function(callee)) => self.errors.function_as_value(name, callee),
-            None => self.errors.unbound_variable(name, scope),
+            Some(Meaning::Function(callee)) => self.errors.function_as_value(id, name, callee),
+            None => self.errors.unbound_variable(id, name, scope),
         }
     }
 
@@ -163,7 +163,7 @@ impl<'a> Resolver<'a, '_> {
             Some(Meaning::Function(callee)) if callee.arity(self.tree) == arguments => {}
             Some(Meaning::Function(callee)) => self.errors.wrong_arity(id, name, callee, arguments),
             Some(Meaning::Variable(variable)) => self.errors.value_as_function(name, variable),
-            None => self.errors.undefined_function(name, scope),
+            None => self.errors.undefined_function(id, name, scope),
         }
     }
 

@@ -4,10 +4,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::tree::{Checked, Exp, ExpId, Prim};
-use crate::syntax::{Diagnostic, Source, Span, operator_between, quote};
+use super::facts::Facts;
+use crate::syntax::tree::{Exp, ExpId, Prim};
+use crate::syntax::{Diagnostic, Source, Span, quote};
 
-pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
+pub fn find(facts @ Facts { source, tree, .. }: &Facts) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     // For an `&&` that continues a run of them, where that run starts. Top down, the run's head comes first.
     let mut run_starts = FxHashMap::<ExpId, u32>::default();
@@ -20,7 +21,7 @@ pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
             _ if in_parentheses => {}
             Exp::Prim(Prim::And, _) => _ = run_starts.insert(right, start),
             Exp::Prim(Prim::Or, sides) => {
-                let or = operator_between(&source.text, tree.spans[sides[0]], tree.spans[sides[1]]);
+                let or = facts.operator(sides[0], sides[1]);
                 warnings.push(warning(source, Span { start, ..whole }, tree.spans[right], or));
             }
             _ => {}
@@ -34,4 +35,6 @@ fn warning(source: &Source, whole: Span, inner: Span, or: Span) -> Diagnostic {
     let (a_and, b, c) = (text(whole.start, inner.start), text(inner.start, or.start), text(or.end, whole.end));
     Diagnostic::warning(format!("`&&` and `||` group to the right, so this is `{a_and} ({b} || {c})`"), whole)
         .hint(format!("write those parentheses if you meant that, or else `({a_and} {b}) || {c}`"))
+        .mend(inner.before(), "(")
+        .mend(inner.after(), ")")
 }

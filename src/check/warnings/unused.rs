@@ -1,20 +1,24 @@
 //! A variable, parameter or function that nothing uses. A name that starts with `_` says that this is meant.
 
-use crate::ids::Table;
-use crate::syntax::tree::{Checked, Definition, Exp};
-use crate::syntax::{Diagnostic, Source, Span, quote};
+use rustc_hash::FxHashSet;
 
-pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
-    let mut read = Table::filled(tree.variables.len(), false);
+use super::facts::{Binding, Facts};
+use crate::ids::Table;
+use crate::syntax::tree::{Definition, Exp};
+use crate::syntax::{Diagnostic, quote};
+
+/// The names in `meant` count as used.
+pub fn find(Facts { source, tree, variables, .. }: &Facts, meant: &FxHashSet<&str>) -> Vec<Diagnostic> {
+    let mut read: Table<_, _> = variables.values().map(|variable| variable.lasts).collect();
     let mut called = Table::filled(tree.functions.len(), false);
+    let mut recurses = called.clone();
     for (id, exp) in tree.exps.iter() {
         match *exp {
             Exp::Var(variable) => read[variable] = true,
-            Exp::Call(function, _) => {
-                let body = tree.spans[tree.functions[function].body];
-                let calls_itself = (body.start..body.end).contains(&tree.spans[id].start);
-                called[function] |= !calls_itself;
+            Exp::Call(function, _) if tree.spans[tree.functions[function].body].contains(tree.spans[id]) => {
+                recurses[function] = true;
             }
+            Exp::Call(function, _) => called[function] = true,
             _ => {}
         }
     }
@@ -24,18 +28,33 @@ pub fn find(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
             Definition::Function(function) => called[function] = true,
         }
     }
-    let mut kinds = Table::filled(tree.variables.len(), "variable");
-    tree.functions.values().flat_map(|it| &it.parameters).for_each(|&parameter| kinds[parameter] = "parameter");
 
-    let variables = tree.variables.iter().filter(|&(id, _)| !read[id]).map(|(id, &name)| (kinds[id], name));
-    let functions = tree.functions.iter().filter(|&(id, _)| !called[id]).map(|(_, it)| ("function", it.name));
-    variables.chain(functions).filter_map(|(kind, name)| warning(source, kind, name)).collect()
-}
-
-fn warning(source: &Source, kind: &str, span: Span) -> Option<Diagnostic> {
-    let name = quote(source.slice(span));
-    (!name.starts_with('_')).then(|| {
-        Diagnostic::warning(format!("unused {kind} `{name}`"), span)
-            .hint(format!("remove it, or name it `_{name}` to show that this is meant"))
-    })
+    let all = || tree.variables.ids().map(Definition::Variable).chain(tree.functions.ids().map(Definition::Function));
+    let taken: FxHashSet<_> = all().filter_map(|it| source.slice(tree.name_of(it)).strip_prefix('_')).collect();
+    let warning = |definition| {
+        let (kind, is_named_again, may_be_blank) = match definition {
+            Definition::Variable(id) if read[id] => return None,
+            Definition::Function(id) if called[id] => return None,
+            Definition::Function(id) => ("function", recurses[id], false),
+            Definition::Variable(id) => match variables[id].binding {
+                // `for i in 1..3:` is how one says "three times".
+                Binding::Counter(_) => return None,
+                Binding::Parameter(_) => ("parameter", variables[id].is_assigned, false),
+                Binding::Value(_) | Binding::ValueUnlessFalse(_) => ("variable", variables[id].is_assigned, false),
+                _ => ("variable", variables[id].is_assigned, true),
+            },
+        };
+        let span = tree.name_of(definition);
+        let name =
+            Some(quote(source.slice(span))).filter(|name| !name.starts_with('_') && !meant.contains(&name[..]))?;
+        let warning = Diagnostic::warning(format!("unused {kind} `{name}`"), span);
+        let hint = format!("remove it, or name it `_{name}` to show that this is meant");
+        Some(match definition {
+            Definition::Variable(_) if is_named_again => warning.label("it is assigned, but never read").hint(hint),
+            _ if may_be_blank => warning.hint("write `_` here, which binds nothing").mend(span, "_"),
+            _ if is_named_again || taken.contains(source.slice(span)) => warning.hint(hint),
+            _ => warning.hint(hint).mend(span.before(), "_"),
+        })
+    };
+    all().filter_map(warning).collect()
 }
