@@ -7,6 +7,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (text, json) = (diagnostics.to_string(), diagnostics.to_json());
     assert_eq!(text.is_empty(), json == "[]\n");
     assert!(!text.contains('\x1b'), "a terminal would obey this message");
+    assert!(!text.contains("expected ,"), "the message names nothing that could come");
     if let Some(first) = diagnostics.messages().next() {
         assert!(text.contains(&format!("fuzz.snek:{}:{}\n", first.line, first.column)));
     }

@@ -28,11 +28,27 @@ fn a_chain_of_any_kind_is_not_nesting() {
         "x[0] := ",
         "- ",
         "!",
+        "~",
+        "# A comment.\n",
+        "x & ",
+        "x << ",
+        "x and ",
+        "x or ",
+        "x := ",
+        "x += ",
+        "x[0] *= ",
+        "let [x] = x in ",
+        "when x: x end ",
+        "while x: x end; ",
+        "for x in x: x end ",
     ];
     for link in links {
         accepts(format!("let x = [0][0] in {}x", link.repeat(100_000)));
     }
     accepts(format!("[0]{}", "[0]".repeat(100_000)));
+    accepts(format!("def _f(): {}0 in 0", "return ".repeat(100_000)));
+    accepts(format!("when true: 0 {}end", "elif true: 0 ".repeat(100_000)));
+    accepts(format!("if true: 0 {}else: 0", "elif true: 0 ".repeat(100_000)));
 }
 
 #[test]
@@ -41,6 +57,9 @@ fn wide_constructs_are_accepted() {
     accepts(format!("let {} in 0", numbered(|n| format!("_{n} = {n}"), ", ")));
     accepts(format!("{} in 0", numbered(|n| format!("def _{n}(): {n}"), " and ")));
     accepts(format!("def f({}): 0 in f({})", numbered(|n| format!("_{n}"), ", "), numbered(|n| n.to_string(), ", ")));
+    accepts(format!("let [{}] = args() in 0", numbered(|n| format!("_{n}"), ", ")));
+    accepts(format!("{{{}}}", numbered(|n| format!("{n}: {n}"), ", ")));
+    accepts(format!("f\"{}\"", numbered(|n| format!("{{{n}}}"), " ")));
     accepts(format!("\"{}\"", r"01234567\n".repeat(1_000_000)));
 }
 
@@ -53,15 +72,33 @@ fn nesting_works_up_to_its_limit_and_is_refused_beyond() {
         ("let _x = ", " in 0"),
         ("if true: ", " else: 0"),
         ("def _f(): ", " in 0"),
+        ("when true: ", " end"),
+        ("when true: 0 else: ", " end"),
+        ("while false: ", " end"),
+        ("while let _x = 0: ", " end"),
+        ("for _ in 1..2: ", " end"),
+        ("{0: ", "}"),
+        ("f\"{", "}\""),
     ];
     for (open, close) in shapes {
         let nested = |depth: usize| format!("{}0{}", open.repeat(depth), close.repeat(depth));
-        // The parentheses of the innermost `def` are a level too.
-        let deepest = if open.starts_with("def") { NESTING - 1 } else { NESTING };
+        let deepest = match open {
+            // The innermost parameters or binding are a level too, and so is each hole.
+            "def _f(): " | "while let _x = 0: " => NESTING - 1,
+            "f\"{" => NESTING / 2,
+            _ => NESTING,
+        };
         accepts(nested(deepest));
         let refusal = Program::check("x.snek", nested(deepest + 1)).unwrap_err().to_string();
         assert!(refusal.contains("nested too deeply: the limit is 50000 levels") && refusal.len() < 600, "{refusal}");
     }
+}
+
+#[test]
+fn a_pattern_may_be_nested_up_to_the_limit() {
+    let nested = |depth| format!("let {}x{} = args() in x", "[".repeat(depth), "]".repeat(depth));
+    accepts(nested(NESTING - 1));
+    assert!(Program::check("x.snek", nested(NESTING)).unwrap_err().to_string().contains("nested too deeply"));
 }
 
 #[track_caller]

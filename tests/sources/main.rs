@@ -4,6 +4,7 @@
 mod common;
 mod encodings;
 mod grammar;
+mod imports;
 mod limits;
 mod mangled;
 mod scale;

@@ -10,6 +10,11 @@ const SAMPLES: &[&str] = &[
      let words = split(\"walk in the sun\", ' ') in\ntrim(reversed(words, length(words) - 1, \"\"))\n",
     "def even(n): n == 0 || !odd(n - 1) and def odd(n,): n != 0 && even(-1 + n) || false in [even(4), odd(+3),]",
     r#"let s = "a\tb\x41é", c = '\'', a = [s[0..1], '\', -4611686018427387904] in a[0] := s[1] := c; a[2] / -1 % 7"#,
+    "let counts = {\"é\": 0x1F, [1]: ~0b1 << 2} in\nwhile let line = read_line():\n  for i, [a, _] in items(counts):\n    \
+     when i < length(line) && line[i] == \"a\": counts[a] += 1; continue\n    elif i & 1 == 0 or false: break\n    \
+     else: print(f\"{{{i}: {f\"{a}é\"}\\n\"); \"{line}\"\n    end\n  end\nend\n",
+    "def sum(s, end):\n  let total = 0 in\n  for i in 0..length(s) by 1_0: total += s[i] end\n  \
+     if end > 0:\n    total := 1\n  else:\n    return end;\n  total\nin sum([], 1);",
 ];
 
 #[rustfmt::skip]
@@ -17,6 +22,8 @@ const PIECES: &[&str] = &[
     " let ", " in ", " if ", " else", " def ", " and ", "true", "(", ")", "[", "]", ",", ":", ";", "..", "=", ":=", "+",
     "-", "*", "/", "<", "==", "&&", "||", "!", "#", "\"", "'", "\\", "\\x", "\n", "\r", "\t", " ", "x", "0", ".", "é",
     "“", "日本", "\u{a0}", "\u{feff}", "\u{301}", "\0", "\x1a", "\x1b", "99999999999999999999", " return ", "print",
+    " for ", " while ", " when ", " end ", " elif ", " or ", " by ", " break ", "import \"a\" in ", "{", "}", "f\"", "+=", "++",
+    "|", "~", " do ", " then ", " not ", "range(", "--", "//",
 ];
 
 #[derive(Clone, Debug)]
@@ -75,5 +82,10 @@ proptest! {
         }
         let json: Vec<serde_json::Value> = serde_json::from_str(&diagnostics.to_json()).unwrap();
         prop_assert_eq!(json.len(), diagnostics.messages().len());
+        for edits in json.iter().filter_map(|message| message["mend"].as_array()) {
+            let keys = [["line", "column"], ["end_line", "end_column"]];
+            let places = edits.iter().flat_map(|edit| keys.map(|keys| keys.map(|key| edit[key].as_u64())));
+            prop_assert!(places.is_sorted(), "the edits overlap: {edits:?}");
+        }
     }
 }

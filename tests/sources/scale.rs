@@ -89,3 +89,43 @@ fn nested_definitions() {
     gives(&nested("let n = ", "zero", " in n + 1"), DEEP);
     gives(&nested("def f(n): ", "n", " in f(zero) + 1"), DEEP);
 }
+
+#[test]
+fn assignments() {
+    gives(&format!("let n = zero in {}n", "n += 2;\n".repeat(LONG)), 2 * LONG);
+    gives(&format!("let n = zero in {}zero + 5", "n := ".repeat(LONG)), 5);
+}
+
+#[test]
+fn elif_arms() {
+    let arms = numbered(LONG, |arm| format!("elif n == {arm}: found := {}\n", arm + 7));
+    gives(&format!("let n = zero + {}, found = 0 in when n < 0: 0 {arms} end found", LONG - 1), LONG + 6);
+}
+
+#[test]
+fn lazy_operators() {
+    gives(&format!("if {}true: 5 else: 0", "zero > 0 and false or ".repeat(DEEP)), 5);
+}
+
+#[test]
+fn loops_in_a_row() {
+    gives(&format!("let n = zero in {}n", "for i in zero..2: n += i end\n".repeat(DEEP)), 3 * DEEP);
+}
+
+#[test]
+fn nested_blocks() {
+    gives(&format!("let n = zero in {} n", nested("for _ in zero..0: ", "n += 5", " end")), 5);
+    gives(&format!("let n = zero in {} n", nested("when n >= zero: n += 1; ", "0", " end")), DEEP);
+}
+
+#[test]
+fn format_strings() {
+    gives(&format!("length(f\"{}\")", "{zero},".repeat(LONG)), 2 * LONG);
+    gives(&nested("f\"{", "zero + 5", "}\""), 5);
+}
+
+#[test]
+fn tables_and_patterns() {
+    gives(&format!("{{{}}}[54321]", numbered(LONG, |n| format!("{n}: zero + {n}, "))), 54_321);
+    gives(&format!("let {} = {} in n", nested("[", "n", "]"), nested("[", "zero + 5", "]")), 5);
+}
