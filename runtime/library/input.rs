@@ -60,7 +60,7 @@ impl Source {
 
     /// A prompt shows first, since this may wait.
     fn read(&self, room: &mut [u8], output: &mut Output) -> Outcome<usize> {
-        output.flush()?;
+        if let Source::Standard = self { output.await_reply() } else { output.flush() }?;
         let name: &[u8] = if let Source::File { path, .. } = self { path } else { b"standard input" };
         read_some(self.descriptor(), room).map_err(|error| failure("read", name, &error))
     }

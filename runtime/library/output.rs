@@ -17,6 +17,9 @@ const CAPACITY: usize = 64 << 10;
 struct Buffer {
     used: Cell<usize>,
     descriptor: Cell<libc::c_int>,
+    /// Whether what has reached standard output so far ends in the middle of a line.
+    is_mid_line: Cell<bool>,
+    has_failed: Cell<bool>,
     bytes: UnsafeCell<[u8; CAPACITY + COPY_BLOCK]>,
 }
 
@@ -27,9 +30,17 @@ thread_local! {
 impl Buffer {
     fn flush(&self) -> std::io::Result<()> {
         // SAFETY: so many bytes have been written, and the only cursor into the buffer starts after them.
-        write_all(self.descriptor.get(), unsafe {
-            std::slice::from_raw_parts(self.bytes.get().cast(), self.used.take())
-        })
+        self.deliver(unsafe { std::slice::from_raw_parts(self.bytes.get().cast(), self.used.take()) })
+    }
+
+    fn deliver(&self, bytes: &[u8]) -> std::io::Result<()> {
+        let written = write_all(self.descriptor.get(), bytes);
+        if let (libc::STDOUT_FILENO, Some(&last)) = (self.descriptor.get(), bytes.last()) {
+            self.is_mid_line.set(last != b'\n');
+            self.has_failed
+                .update(|before| before || written.as_ref().is_err_and(|it| it.kind() != ErrorKind::Interrupted));
+        }
+        written
     }
 }
 
@@ -74,6 +85,27 @@ impl Output {
         self.buffer().flush().map_err(write_failure)
     }
 
+    /// Shows a prompt before standard input is read. At a terminal, the reply will end the prompt's line.
+    pub(super) fn await_reply(&mut self) -> Outcome<()> {
+        self.flush()?;
+        // SAFETY: `isatty` only inspects the descriptor.
+        if self.by_line && unsafe { libc::isatty(libc::STDIN_FILENO) } == 1 {
+            self.buffer().is_mid_line.set(false);
+        }
+        Ok(())
+    }
+
+    /// Ends the line that has been begun, if any.
+    pub fn start_line(&mut self) -> Outcome<()> {
+        self.flush()?;
+        if self.buffer().is_mid_line.get() { self.write_directly(b"\n") } else { Ok(()) }
+    }
+
+    /// Whether any of standard output has been lost.
+    pub fn has_failed(&self) -> bool {
+        self.buffer().has_failed.get()
+    }
+
     /// Printing one value can take for ever, so Ctrl-C cannot wait until the program has control again.
     #[cold]
     fn flush_and_go_on(&mut self) -> Outcome<()> {
@@ -111,7 +143,7 @@ impl Output {
     #[cold]
     fn write_directly(&mut self, bytes: &[u8]) -> Outcome<()> {
         self.flush_and_go_on()?;
-        write_all(self.buffer().descriptor.get(), bytes).map_err(write_failure)
+        self.buffer().deliver(bytes).map_err(write_failure)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The way to start a program, and the ways out of it.
 
+pub mod alarm;
 pub mod allocator;
+mod echo;
 mod entries;
 mod gate;
 pub mod report;
@@ -19,6 +21,7 @@ use super::abi::value::{Value, WORD};
 use super::heap::Heap;
 use super::library::Runtime;
 use super::library::display::{Style, display};
+use super::library::output::Output;
 use super::os::limits::Limits;
 use super::os::mapping::Mapping;
 use super::text::Sink;
@@ -67,7 +70,7 @@ extern "C" fn sunbeam_error() {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     Program,
-    /// Ctrl-C stops only the entry, and its value shows with text in quotes.
+    /// Ctrl-C stops only the entry, and its value is [echoed](echo).
     Session,
 }
 
@@ -119,7 +122,7 @@ impl Machine {
             let global_count = header.global_count as usize;
             let globals = ptr::slice_from_raw_parts_mut(process.cast::<Value>().sub(global_count), global_count);
             let stack = (*process).runtime.heap.begin(image, globals, is_session);
-            let handlers = Handlers::install(&*process, is_session).ok_or_else(Stop::memory_refused)?;
+            let handlers = Handlers::install(process, stack, is_session).ok_or_else(Stop::memory_refused)?;
             let value = gate::enter(process, image.start + header.entry as usize, stack);
             let Process { runtime: Runtime { heap, output, .. }, stopped } = &mut *process;
             let value = heap.end(if stopped.is_some() { Value::ZERO } else { value });
@@ -129,7 +132,10 @@ impl Machine {
             if final_value == FinalValue::Dropped || header.prints_value == 0 {
                 return Ok(());
             }
-            display(value, if is_session { Style::Quoted } else { Style::Plain }, output)?;
+            if is_session {
+                return echo::echo(value, output);
+            }
+            display(value, Style::Plain, output)?;
             output.put(b"\n")
         });
         match (ended, output.flush()) {
@@ -142,6 +148,11 @@ impl Machine {
     /// Lets go of all but the first `count` values that programs have kept.
     pub fn keep_only(&mut self, count: usize) {
         self.idle_runtime().heap.keep_only(count);
+    }
+
+    /// Standard output, which the programs share.
+    pub fn output(&mut self) -> &mut Output {
+        &mut self.idle_runtime().output
     }
 
     /// Takes a line from standard input, which the programs share, without its end.

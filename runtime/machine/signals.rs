@@ -1,10 +1,10 @@
-//! Stack overflow and Ctrl-C. Generated code tests for neither: both arrive as a memory fault.
+//! Stack overflow, Ctrl-C and alarms. Generated code tests for none of them: the first two arrive as a memory fault.
 
 use std::ops::Range;
 use std::ptr;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
 
-use super::{Process, report};
+use super::{Process, alarm, report};
 use crate::runtime::abi::context::Context;
 use crate::runtime::abi::fault::Stop;
 use crate::runtime::os::interrupt::{interrupted, set_interrupted};
@@ -16,6 +16,8 @@ struct SharedRange(AtomicUsize, AtomicUsize);
 
 static IMAGE: SharedRange = SharedRange(AtomicUsize::new(0), AtomicUsize::new(0));
 static GUARD: SharedRange = SharedRange(AtomicUsize::new(0), AtomicUsize::new(0));
+static STACK: SharedRange = SharedRange(AtomicUsize::new(0), AtomicUsize::new(0));
+static CONTEXT: AtomicPtr<Context> = AtomicPtr::new(ptr::null_mut());
 
 impl SharedRange {
     fn set(&self, range: Range<usize>) {
@@ -41,10 +43,13 @@ impl Handlers {
     ///
     /// # Safety
     /// The program of `process` is about to run, and an interruptible one has its pages to itself.
-    pub unsafe fn install(process: &Process, interruptible: bool) -> Option<Handlers> {
-        let (heap, stack) = (&process.runtime.heap, Mapping::new(64 << 10)?);
+    pub unsafe fn install(process: *mut Process, stack_end: usize, interruptible: bool) -> Option<Handlers> {
+        // SAFETY: nothing else borrows a process whose program is about to run.
+        let (heap, stack) = (unsafe { &(*process).runtime.heap }, Mapping::new(64 << 10)?);
         IMAGE.set(heap.image().start..heap.image().start + heap.image().header.end as usize);
         GUARD.set(heap.stack_guard());
+        STACK.set(heap.stack_guard().end..stack_end);
+        CONTEXT.store(process.cast(), Relaxed);
         let description = libc::stack_t { ss_sp: stack.start() as _, ss_flags: 0, ss_size: stack.len() };
         // SAFETY: all zeros is a valid set, and the stack stays mapped until `drop` has put the previous one back.
         let mut handlers = unsafe {
@@ -62,17 +67,22 @@ impl Handlers {
         handlers.handle(libc::SIGXFSZ, libc::SIG_IGN);
         if interruptible {
             handlers.handle(libc::SIGINT, on_interrupt as *const () as usize);
+        } else if handlers.handle(libc::SIGALRM, on_alarm as *const () as usize) == libc::SIG_IGN {
+            // SAFETY: ignoring a signal installs no code.
+            unsafe { libc::signal(libc::SIGALRM, libc::SIG_IGN) };
         }
         Some(handlers)
     }
 
-    fn handle(&mut self, signal: libc::c_int, handler: libc::sighandler_t) {
+    /// Gives the handler that there was.
+    fn handle(&mut self, signal: libc::c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
         // SAFETY: all zeros is a valid action, and the handlers below do only what a handler may.
         unsafe {
             let [mut action, mut previous]: [libc::sigaction; 2] = std::mem::zeroed();
             (action.sa_sigaction, action.sa_flags) = (handler, libc::SA_SIGINFO | libc::SA_ONSTACK);
             libc::sigaction(signal, &action, &mut previous);
             self.previous.push((signal, previous));
+            previous.sa_sigaction
         }
     }
 }
@@ -96,6 +106,17 @@ extern "C" fn on_interrupt(_: libc::c_int) {
     set_interrupted(true);
     // SAFETY: the handler is installed only while a program runs, and an interruptible image has its own pages.
     unsafe { libc::mprotect(IMAGE.get().start as _, IMAGE.get().len(), libc::PROT_READ) };
+}
+
+extern "C" fn on_alarm(_: libc::c_int, _: &libc::siginfo_t, state: &libc::ucontext_t) {
+    let [instruction, top] = [libc::REG_RIP, libc::REG_RSP].map(|name| state.uc_mcontext.gregs[name as usize] as usize);
+    let stack = STACK.get();
+    // SAFETY: the context outlives the handler, and a service that has borrowed it never resumes. Its gate has noted
+    // where it left the program's stack, all of which is mapped.
+    unsafe {
+        let top = if stack.contains(&top) { top } else { (*CONTEXT.load(Relaxed)).program_stack };
+        alarm::last_words(IMAGE.get(), instruction, top.max(stack.start)..stack.end);
+    }
 }
 
 /// Makes the program carry on in [`stop_program`], on the system stack.

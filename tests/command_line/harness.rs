@@ -9,8 +9,6 @@ use crate::common::Folder;
 use crate::common::routes::Route;
 use crate::{shell, stdout_of};
 
-const ENDLESS: &str = "def spin(): spin() in spin()";
-
 fn test(folder: &Folder, arguments: &[&str]) -> OutputAssert {
     folder.sunbeam(&["test"]).args(arguments).assert()
 }
@@ -90,13 +88,50 @@ fn each_failure_says_what_is_wrong() {
     test(&folder, &[".", "--route", "interp", "-j", "4"]).code(1).stdout_eq(file!["failures.txt"].raw());
 }
 
+/// The test of the time limit must not depend on time, so it tries a longer limit if the program had not got going.
+fn timed_out(folder: &Folder, options: &[&str]) -> String {
+    let attempt = |seconds: &str| {
+        let ran = test(folder, &[&["x.snek", "--bless", "--timeout", seconds], options].concat()).code(1);
+        String::from_utf8(ran.get_output().stdout.clone()).unwrap()
+    };
+    ["0.3", "3", "30"].into_iter().map(attempt).find(|report| report.contains("so far")).unwrap()
+}
+
 #[test]
-fn an_endless_program_is_stopped() {
-    let folder = Folder::with(&[("x.snek", ENDLESS), ("x.out", "")]);
-    for route in ["run", "build", "interp"] {
-        let ran = test(&folder, &["x.snek", "--timeout", "0.2", "--bless", "--route", route]);
-        ran.code(1)
-            .stdout_eq("FAIL x.snek\n  timed out after 0.2 s; `--timeout` sets the limit\n\n0 passed, 1 failed\n");
+fn a_timeout_shows_the_output_so_far_and_where_the_program_was() {
+    const REPORT: &str = "FAIL x.snek
+  timed out after [..] s; `--timeout` sets the limit
+    stdout:
+      │ so far
+    it had reached:
+     --> lib.snek:3:[..]
+      |
+    3 |   [..]
+      | [..]
+      in spin, reached from lib.snek:2:[..]
+      in spin, reached from x.snek:2:21
+
+0 passed, 1 failed
+";
+    let by_nasm = Route::BuildWithNasm.is_available().then_some("--route=nasm");
+    // One spends its time in its own code, and the other in the library.
+    for endless in
+        ["while true: 0 end", "let s = repeat('x', 1000000) in while true: write(left(upper(s + s[0]), 0)) end"]
+    {
+        let library = format!("def spin(n):\n  if n > 0: 1 + spin(n - 1) else:\n  {endless}\nin 0");
+        let main = "import \"lib.snek\" in\nwrite(\"so far\"); [0,spin(1 + length(args()))]";
+        let folder = Folder::with(&[("x.snek", main), ("lib.snek", &library), ("x.out", "")]);
+        for option in ["-O0", "-O1", "--route=build", "--route=interp"].into_iter().chain(by_nasm) {
+            let report = timed_out(&folder, &[option]);
+            // The optimiser may make a loop of the recursion.
+            let expected = if matches!(option, "-O0" | "--route=interp") {
+                REPORT
+            } else {
+                &REPORT.replace("      in spin, reached from lib.snek:2:[..]\n", "...\n")
+            };
+            assert_data_eq!(report, expected);
+        }
+        assert_eq!(folder.read("x.out"), "");
     }
 }
 

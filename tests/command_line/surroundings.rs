@@ -1,9 +1,10 @@
 //! Every command, with its descriptors, signals and limits as a container or a parent process may leave them.
 
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::common::routes::Route;
 use crate::common::{Folder, SUNBEAM};
@@ -44,7 +45,7 @@ fn sunbeam(folder: &Folder, line: &str) -> Command {
 fn output_that_cannot_be_written_is_an_error() {
     let folder = project();
     for command in PRINTERS {
-        for (limit, output) in [("", ">&-"), ("", "> /dev/full"), ("", "1< x.snek"), ("ulimit -f 0;", "> file")] {
+        for (limit, output) in [("", ">&-"), ("", "> /dev/full"), ("", "1< /dev/null"), ("ulimit -f 0;", "> file")] {
             let ran = shell(&folder, &format!("{limit} sunbeam {command} < x.snek {output}"));
             let said = String::from_utf8_lossy(&ran.stderr);
             assert!(ran.status.code() == Some(1) && said.contains("cannot"), "{limit} {command} {output}: {ran:?}");
@@ -73,14 +74,14 @@ fn pipes_that_do_not_block_are_waited_for() {
         Folder::with(&[("x.snek", &program), ("repl", &format!("print({})", program.replace('\n', "\n ") + "\n"))]);
     for line in ["run -", "interp -", "asm -", "explore - -o -", "build - -o /dev/stdout", "repl"] {
         let input = folder.path(if line == "repl" { "repl" } else { "x.snek" });
-        let expected = sunbeam(&folder, line).stdin(std::fs::File::open(&input).unwrap()).output().unwrap().stdout;
+        let expected = sunbeam(&folder, line).stdin(File::open(&input).unwrap()).output().unwrap().stdout;
         assert!(expected.len() > 100_000, "{line}");
 
         let ((stdin, mut feed), (mut drain, stdout)) = (io::pipe().unwrap(), io::pipe().unwrap());
         stop_blocking(&stdin);
         stop_blocking(&stdout);
         let mut child = sunbeam(&folder, line).stdin(stdin).stdout(stdout).spawn().unwrap();
-        std::fs::read(input).unwrap().chunks(16).for_each(|chunk| feed.write_all(chunk).unwrap());
+        fs::read(input).unwrap().chunks(16).for_each(|chunk| feed.write_all(chunk).unwrap());
         drop(feed);
         let (mut printed, mut chunk) = (Vec::<u8>::new(), [0; 64]);
         while let count @ 1.. = drain.read(&mut chunk).unwrap() {
@@ -107,7 +108,7 @@ fn ignored_and_blocked_signals_stop_no_command() {
                 Ok(())
             })
         };
-        let ran = command.stdin(Stdio::null()).output().unwrap();
+        let ran = command.stdin(File::open(folder.path("x.snek")).unwrap()).output().unwrap();
         assert!(ran.status.success() && ran.stderr.is_empty(), "{line}: {ran:?}");
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! paths ─ discover ─ programs ─ trial ─ verdicts ─ console, junit
-//!                                 └ sidecar, route, process, expectation, diff
+//!                                 └ sidecar, route, process, expectation, diff, whereabouts
 //! ```
 //!
 //! Each program runs in a process of its own, so none can harm the harness or another test.
@@ -16,6 +16,7 @@ mod process;
 mod route;
 mod sidecar;
 mod trial;
+mod whereabouts;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};

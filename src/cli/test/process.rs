@@ -12,12 +12,17 @@ pub const MOST_OUTPUT: usize = 256 << 20;
 /// How long a program that is out of time gets to deliver its output and say where it was.
 const LAST_WORDS: Duration = Duration::from_secs(2);
 
-/// How many can be started and watched side by side within `ulimit -n`.
+/// How many can be started and watched side by side within `ulimit -n`, `-d` and `-v`.
 pub fn most_at_once() -> usize {
-    const DESCRIPTORS_EACH: usize = 10;
-    // SAFETY: the call touches no memory.
-    let descriptors = unsafe { libc::sysconf(libc::_SC_OPEN_MAX) };
-    usize::try_from(descriptors).map_or(usize::MAX, |descriptors| (descriptors / DESCRIPTORS_EACH).max(1))
+    // Each has a thread, for which the C library reserves a great deal of address space.
+    let needs = [(libc::RLIMIT_NOFILE, 10), (libc::RLIMIT_DATA, 16 << 20), (libc::RLIMIT_AS, 256 << 20)];
+    let room = needs.map(|(resource, each)| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the call writes only `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize / each
+    });
+    room.into_iter().fold(usize::MAX, usize::min).max(1)
 }
 
 /// It is killed when it is dropped.

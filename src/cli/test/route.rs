@@ -26,7 +26,7 @@ pub enum Route {
 pub struct Runner {
     sunbeam: PathBuf,
     route: Route,
-    level: Level,
+    pub level: Level,
     time_limit: Duration,
 }
 

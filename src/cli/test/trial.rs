@@ -10,7 +10,7 @@ use super::diff::ending;
 use super::expectation::{Expectation, Problem};
 use super::process::{Ending, MOST_OUTPUT};
 use super::route::Runner;
-use super::sidecar;
+use super::{sidecar, whereabouts};
 use crate::cli::failure::shown;
 use crate::cli::imported::with_imports;
 use crate::cli::{Failure, output};
@@ -65,7 +65,7 @@ fn judge(program: &Path, runner: &Runner, Judging { bless, exact }: Judging) -> 
     let expectation = Expectation::of(program, exact)?;
     // Alone, `-` would mean standard input.
     let path = if program == "-" { Path::new("./-") } else { program };
-    let ran = runner
+    let mut ran = runner
         .run(path, &sidecar::arguments_of(program)?, stdin_of(program)?)
         .map_err(|error| Failure::io("run", program, &error))?;
 
@@ -77,7 +77,10 @@ fn judge(program: &Path, runner: &Runner, Judging { bless, exact }: Judging) -> 
             Ending::TooMuchOutput => format!("stopped after {} MiB of output", MOST_OUTPUT >> 20),
             Ending::Exited(status) => format!("ended by {status}"),
         };
-        let details = ending("stdout", &ran.stdout) + &ending("stderr", &ran.stderr);
+        let is_late = matches!(ran.ending, Ending::OutOfTime(_));
+        let place = is_late.then(|| whereabouts::take(&mut ran.stderr, path, runner.level)).flatten();
+        let place = place.map(|place| format!("it had reached:\n{place}")).unwrap_or_default();
+        let details = ending("stdout", &ran.stdout) + &ending("stderr", &ran.stderr) + &place;
         return Ok(Verdict::Failed(vec![Problem::new(summary, details)]));
     };
     let problems = expectation.problems(status, &ran);
