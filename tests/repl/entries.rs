@@ -168,3 +168,49 @@ fn a_copied_session_is_taken_without_its_prompts_and_answers() {
         "1\n2\n\"a\\n>>> b\\n... c\"\n",
     );
 }
+
+#[test]
+fn an_echo_starts_a_line_of_its_own() {
+    assert_prints(
+        "write(\"a\")\nlet b = write(\"b\")\nlet c = write(\"c\")\n1\nwrite(\"d\\n\"); 2\n",
+        "a\n\"a\"\nbc\n1\nd\n2\n",
+    );
+}
+
+#[test]
+fn a_huge_value_is_cut_short() {
+    let tower = "let a = [] in for _ in 1..99: a := [a, a] end a";
+    for (entry, length) in
+        [("array(1000000, 0)", 1_000_000), ("repeat(\"é\", 9999)", 19998), (tower, 2), ("{1: array(9999, 0)}", 1)]
+    {
+        let ran = repl(entry).assert().success();
+        assert!(str::from_utf8(&ran.get_output().stdout).unwrap().len() < 2100);
+        ran.stdout_eq(format!("[..]... (cut short: its length is {length}, and `print` shows all of it)\n"));
+    }
+    assert_prints("array(600, 0)", &format!("{:?}\n", [0; 600]));
+}
+
+#[test]
+fn tables_and_growing_arrays_last() {
+    let input = "let t = {\"a\": [1]}, a = t[\"a\"]\npush(a, 'b')\nt[[1, \"c\"]] := f\"{a}\"\n\
+                 def tally(k): t[k] := get(t, k, 0) + 1; t[k]\ntally(2); tally(2)\npop(t[\"a\"]); a\n";
+    assert_prints(input, "[1, 'b']\n{\"a\": [1, 'b'], [1, \"c\"]: \"[1, b]\"}\n2\n[1]\n");
+}
+
+/// If each append copied the string, this would allocate 3 GB.
+#[test]
+fn appends_do_not_copy_and_nobody_sees_the_sharing() {
+    let appends = "s += \"x\"\nadd()\na[0] += \"x\"; 0\n".repeat(40);
+    let input = format!(
+        "let s = repeat('x', 1000000), a = [s], old = s\ndef add(): s += \"y\"; 0\n{appends}\
+         for _ in 1..1000: s += 'z'; add(); a[0] += 'z' end\nlet before = s\ns += \"!\"; s[0] := '?'; 0\n\
+         [length(s), length(a[0]), length(old), length(before), before[0]]"
+    );
+    for level in ["-O0", "-O1"] {
+        let ran = repl(&input).arg(level).env("SUNBEAM_GC_STATS", "1").assert().success();
+        let statistics = errors(&ran);
+        let allocated = statistics.split_once("allocated: ").and_then(|(_, rest)| rest.split(' ').next());
+        assert!(allocated.unwrap().parse::<u64>().unwrap() < 20_000_000, "{level}: {statistics}");
+        ran.stdout_eq("...\n[1002081, 1001040, 1000000, 1002080, 'x']\n");
+    }
+}

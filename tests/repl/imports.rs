@@ -30,7 +30,9 @@ fn an_error_names_its_file_and_a_failed_import_leaves_nothing() {
     let folder = Folder::with(&[("a.snek", "\ndef half(n): n / 2 in 0"), ("b.snek", "let x = 1, y = 1 / 0 in 0")]);
     let input = "import \"b.snek\"\nimport \"c.snek\"\nimport \"a.snek\"\nlet x = 8\nhalf('x')\nhalf(x)\n";
     let ran = folder.sunbeam(&["repl"]).stdin(input).assert().success().stdout_eq("4\n");
-    ran.stderr_eq("...\n --> b.snek:1:16\n...\nerror: cannot import[..]\n...\n --> a.snek:2:14\n...\n[..]<repl>:5:1\n");
+    ran.stderr_eq(
+        "...\n --> b.snek:1:16\n...\nerror: cannot import[..]\n...\n --> a.snek:2:14\n...\n[..]<repl>:5:1\n...",
+    );
 }
 
 #[test]

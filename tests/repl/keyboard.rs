@@ -141,6 +141,14 @@ fn an_entry_can_read_the_keyboard() {
 }
 
 #[test]
+fn a_prompt_erases_no_output() {
+    let home = Folder::new();
+    let mut repl = Repl::start(&home);
+    repl.send("let shown = write(\"kept\")");
+    assert!(repl.0.read_until(EDITOR_STARTS).ends_with("kept\n"));
+}
+
+#[test]
 fn it_survives_errors_and_a_stack_overflow() {
     let home = Folder::new();
     let mut repl = Repl::start(&home);

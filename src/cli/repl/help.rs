@@ -73,14 +73,7 @@ pub fn on(subject: &str, known: &Program) -> Result<String, Failure> {
 }
 
 fn on_predefined(name: &str, prim: Prim) -> String {
-    let mut text = format!(
-        "{name}({})\n  {}\n",
-        predefined::parameters(prim).join(", "),
-        match prim {
-            Prim::Library(builtin) => builtin.signature().doc,
-            _ => "A function of the core language.",
-        }
-    );
+    let mut text = format!("{name}({})\n  {}\n", predefined::parameters(prim).join(", "), predefined::doc(prim));
     if let Prim::Library(builtin) = prim {
         for (parameter, accepts) in builtin.signature().parameters {
             text += &format!("  {parameter}: {}\n", accepts.description());

@@ -75,10 +75,14 @@ impl Session {
     pub fn run(&mut self, entry: &Entry) -> Result<(), Ended> {
         let Ok((program, code)) = self.load(entry).map_err(Failure::report) else { return Ok(()) };
         let value = if entry.kind == Kind::Definition { FinalValue::Dropped } else { FinalValue::Printed };
-        match code.run_on(&mut self.machine, value).map_err(|stop| *stop) {
+        let ended = code.run_on(&mut self.machine, value);
+        // A prompt would erase an unfinished line.
+        let ended = if io::stdout().is_terminal() { ended.and(self.machine.output().start_line()) } else { ended };
+        match ended.map_err(|stop| *stop) {
             Ok(()) => self.accept(entry, &program),
             Err(Stop::Exit(status)) => return Err(Ended(status.into())),
             Err(Stop::Interrupted) => streams::tell(b"\ninterrupted\n"),
+            Err(error) if self.machine.output().has_failed() => return Err(Ended(error.report().into())),
             Err(error) => _ = error.report(),
         }
         self.machine.keep_only(self.variable_count);
