@@ -37,7 +37,7 @@ mod x64;
 
 pub use api::{Diagnostics, Message, Program};
 pub use opt::Level;
-use syntax::imports::{Files, Loaded, Main, NoFiles};
+use syntax::imports::{Files, Loaded, Main};
 use syntax::{Diagnostic, Source, tree};
 
 /// Parses and checks a program, and adds the files that it imports to `source`. It fails with what stops a file from
@@ -50,8 +50,9 @@ fn load(source: &mut Source, main: Main, files: &mut dyn Files) -> Result<tree::
 }
 
 /// As [`load`], for a program that may import nothing.
+#[cfg(test)]
 fn front_end(source: &Source) -> Result<tree::Checked, Vec<Diagnostic>> {
-    load(&mut source.clone(), Main::NOWHERE, &mut NoFiles)
+    load(&mut source.clone(), Main::NOWHERE, &mut syntax::imports::NoFiles)
 }
 
 /// Lowers, optimises and generates code. It fails only for a program that is past a limit of size.

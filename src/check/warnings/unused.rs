@@ -1,4 +1,6 @@
 //! A variable, parameter or function that nothing uses. A name that starts with `_` says that this is meant.
+//!
+//! What a file exports counts as used if the file is imported, or ends in a bare `true` as one that is only for that does.
 
 use rustc_hash::FxHashSet;
 
@@ -22,7 +24,9 @@ pub fn find(Facts { source, tree, variables, .. }: &Facts, meant: &FxHashSet<&st
             _ => {}
         }
     }
-    for definition in tree.modules.ids().flat_map(|module| tree.exports(module, source)) {
+    let is_library = tree.spine(tree.root).last().is_some_and(|last| matches!(tree.exps[last], Exp::Bool(true)));
+    let own = tree.spine(tree.root).filter(|_| is_library).flat_map(|exp| tree.defined_by(exp));
+    for definition in tree.modules.ids().flat_map(|module| tree.exports(module, source)).chain(own) {
         match definition {
             Definition::Variable(variable) => read[variable] = true,
             Definition::Function(function) => called[function] = true,

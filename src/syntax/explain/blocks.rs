@@ -48,7 +48,7 @@ fn empty_body(at: &Stuck) -> Option<Diagnostic> {
 /// `1 + when c: 2 end`, or `when c: 1 end * 2`
 fn block_as_operand(at: &Stuck) -> Option<Diagnostic> {
     let found = at.found?;
-    let (opener, end, hint) = if found.opens_block() && at.expects("number") {
+    let (opener, end, hint) = if found.opens_block() && at.expects("number") && !may_lack_end(at) {
         let mut nesting = Nesting::default();
         let closer = at.ahead.iter().find(|&&it| nesting.step(it).is_some() && nesting.open.is_empty());
         let (before, keyword) = (at.text(at.previous(1)?), at.source.slice(at.span));
@@ -65,6 +65,11 @@ fn block_as_operand(at: &Stuck) -> Option<Diagnostic> {
         Some(end) => error.mend(opener.span.before(), "(").mend(end.span.after(), ")"),
         None => error,
     })
+}
+
+/// After a bare `return`, the next line is no operand.
+fn may_lack_end(at: &Stuck) -> bool {
+    at.follows(&[Return]) && at.on_new_line() && ends_lacking(at) > 0
 }
 
 fn is_binary_operator(at: &Stuck) -> bool {
