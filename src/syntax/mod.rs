@@ -50,5 +50,4 @@ pub use quote::{printable, quote, reason};
 pub use source::{Source, SourceFile, Span};
 pub use spelling::nearest;
 pub use token::{Lexeme, Token, operator_between};
-#[allow(unused)]
-pub use {nesting::Nesting, words::keywords};
+pub use words::keywords;

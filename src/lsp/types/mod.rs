@@ -1,0 +1,173 @@
+//! What each variable may hold, and each function give, for a reader.
+//!
+//! The optimiser infers more, but only of a program with no errors, and only of the code that can run. This needs just
+//! a tree. A type starts empty and grows: an expression is looked at again whenever a [`Cell`] that it read has grown.
+
+mod rules;
+
+use std::collections::VecDeque;
+use std::ops::BitOr;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::Analysis;
+use crate::ids::Table;
+use crate::runtime::abi::tags::Tags;
+use crate::syntax::tree::{Exp, ExpId, FunId, VarId};
+
+/// Stands for the places where arrays and tables are made. A large program has several to each, which only blurs them.
+type Site = u32;
+/// That of what comes from outside.
+const UNKNOWN: Site = 0;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Type {
+    tags: Tags,
+    /// A bit for each [`Site`].
+    sites: u128,
+}
+
+impl Type {
+    const ANY: Type = Type { tags: Tags::ANY, sites: 1 << UNKNOWN };
+
+    fn sites(self) -> impl Iterator<Item = Site> {
+        let rest = std::iter::successors(Some(self.sites), |&sites| Some(sites & sites.wrapping_sub(1)));
+        rest.take_while(|&sites| sites != 0).map(u128::trailing_zeros)
+    }
+
+    fn within(self, tags: Tags) -> Type {
+        Type { tags: self.tags & tags, sites: if tags.overlaps(Tags::COLLECTION) { self.sites } else { 0 } }
+    }
+}
+
+impl From<Tags> for Type {
+    fn from(tags: Tags) -> Type {
+        Type { tags, sites: 0 }
+    }
+}
+
+impl BitOr for Type {
+    type Output = Type;
+
+    fn bitor(self, other: Type) -> Type {
+        Type { tags: self.tags | other.tags, sites: self.sites | other.sites }
+    }
+}
+
+/// What has a type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cell {
+    Value(ExpId),
+    Variable(VarId),
+    Result(FunId),
+    Elements(Site),
+    Keys(Site),
+}
+
+pub struct Types<'a> {
+    analysis: &'a Analysis,
+    /// Each with the expressions that have read it.
+    cells: FxHashMap<Cell, (Type, Vec<ExpId>)>,
+    reads: FxHashSet<(Cell, ExpId)>,
+    /// For a function's body and the value of each `return`, that function.
+    results: Table<ExpId, Option<FunId>>,
+    sites: FxHashMap<(ExpId, usize), Site>,
+    stale: VecDeque<ExpId>,
+    is_stale: Table<ExpId, bool>,
+    current: ExpId,
+}
+
+impl<'a> Types<'a> {
+    pub fn of(analysis: &'a Analysis) -> Self {
+        let tree = &analysis.tree;
+        let mut types = Types {
+            analysis,
+            cells: FxHashMap::from_iter([Cell::Elements, Cell::Keys].map(|it| (it(UNKNOWN), (Type::ANY, Vec::new())))),
+            reads: FxHashSet::default(),
+            results: results(analysis),
+            sites: FxHashMap::default(),
+            stale: tree.exps.ids().collect(),
+            is_stale: Table::filled(tree.exps.len(), true),
+            current: tree.root,
+        };
+        types.settle();
+        // A function that nothing calls may be given anything. Callers come later in a file, so they go first.
+        for &parameter in tree.functions.values().rev().flat_map(|function| &function.parameters) {
+            if types.peek(Cell::Variable(parameter)).tags == Tags::NONE {
+                types.grow(Cell::Variable(parameter), Type::ANY);
+                types.settle();
+            }
+        }
+        types
+    }
+
+    fn settle(&mut self) {
+        while let Some(id) = self.stale.pop_front() {
+            (self.current, self.is_stale[id]) = (id, false);
+            let value = self.evaluate(id);
+            self.grow(Cell::Value(id), value);
+            self.results[id].into_iter().for_each(|function| self.grow(Cell::Result(function), value));
+        }
+    }
+
+    fn peek(&self, cell: Cell) -> Type {
+        self.cells.get(&cell).map_or_else(Type::default, |&(known, _)| known)
+    }
+
+    fn read(&mut self, cell: Cell) -> Type {
+        let (known, readers) = self.cells.entry(cell).or_default();
+        readers.extend(self.reads.insert((cell, self.current)).then_some(self.current));
+        *known
+    }
+
+    fn grow(&mut self, cell: Cell, more: Type) {
+        let (known, readers) = self.cells.entry(cell).or_default();
+        if *known | more != *known {
+            *known = *known | more;
+            self.stale.extend(readers.iter().filter(|&&reader| !std::mem::replace(&mut self.is_stale[reader], true)));
+        }
+    }
+
+    /// As in `array of (number | false)`.
+    pub fn describe(&self, cell: Cell) -> String {
+        const DEEPEST: usize = 3;
+        self.kinds(self.peek(cell), DEEPEST).join(" | ")
+    }
+
+    fn kinds(&self, of: Type, depth: usize) -> Vec<String> {
+        let plain = |tags: Tags| Vec::from_iter(format!("{tags:?}").split('|').map(str::to_owned));
+        let inside = |cell: fn(Site) -> Cell| {
+            let all = of.sites().map(|site| self.peek(cell(site))).fold(Type::default(), Type::bitor);
+            let is_worth_saying = depth > 0 && ![Tags::NONE, Tags::ANY].contains(&all.tags);
+            is_worth_saying.then(|| match &self.kinds(all, depth - 1)[..] {
+                [only] => only.clone(),
+                several => format!("({})", several.join(" | ")),
+            })
+        };
+        let in_full = |kind: String| match (&kind[..], inside(Cell::Keys), inside(Cell::Elements)) {
+            ("array", _, Some(elements)) => format!("array of {elements}"),
+            ("table", Some(keys), Some(values)) => format!("table of {keys} to {values}"),
+            _ => kind,
+        };
+        match of.tags {
+            Tags::TRUE | Tags::FALSE => plain(Tags::BOOLEAN),
+            Tags::ANY => plain(Tags::ANY),
+            tags => plain(tags).into_iter().map(in_full).collect(),
+        }
+    }
+}
+
+fn results(Analysis { tree, .. }: &Analysis) -> Table<ExpId, Option<FunId>> {
+    let mut results = Table::filled(tree.exps.len(), None);
+    for (id, function) in tree.functions.iter() {
+        results[function.body] = Some(id);
+        let mut pending = vec![function.body];
+        while let Some(exp) = pending.pop() {
+            if let Exp::Return(value) = tree.exps[exp] {
+                results[value] = Some(id);
+            }
+            pending.extend(tree.exps[exp].parts());
+        }
+    }
+    results
+}
