@@ -7,3 +7,5 @@ mod diagnostics;
 mod help;
 mod names;
 mod protocol;
+mod vim;
+mod words;
