@@ -19,6 +19,8 @@ pub enum Break {
     Spaced,
     /// A blank, if what comes before the next break fits.
     Filling,
+    /// Where the author ended a row of a list. Once a row has overflowed, the later ones are filled anew.
+    EndOfRow,
     Always,
 }
 
@@ -128,6 +130,7 @@ impl<'a> Layout<'a> {
         let mut page = Page::default();
         // Where the outermost group that fits ends.
         let mut unbroken_until = 0;
+        let mut has_overflowed = false;
         for (index, item) in self.items.iter().enumerate() {
             let is_broken = index >= unbroken_until;
             let fits_through = |last: usize| page.column + reaches[last] - self.columns[index] <= WIDTH;
@@ -138,9 +141,16 @@ impl<'a> Layout<'a> {
                     page.write(text);
                 }
                 Item::Space => page.space(),
-                Item::LastComma if is_broken => page.write(","),
+                Item::LastComma if is_broken => {
+                    page.write(",");
+                    has_overflowed = false;
+                }
                 Item::Break { kind: Break::Filling, .. } if fits_through(index) => page.space(),
-                Item::Break { blank_line, .. } if is_broken => page.new_line(blank_line),
+                Item::Break { kind: Break::EndOfRow, blank_line: false } if has_overflowed && fits_through(index) => page.space(),
+                Item::Break { kind, blank_line } if is_broken => {
+                    page.new_line(blank_line);
+                    has_overflowed |= kind == Break::Filling;
+                }
                 Item::Break { kind, .. } if kind != Break::Tight => page.space(),
                 Item::Indent(columns) => page.indent = page.indent.strict_add_signed(columns),
                 Item::Open { close, must_break: false } if is_broken && fits_through(close) => unbroken_until = close,

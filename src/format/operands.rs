@@ -220,7 +220,7 @@ impl Writer<'_> {
         self.items(items, false, write);
     }
 
-    /// A list that `fills` keeps the rows that the author gave it, and breaks those that are too long.
+    /// A list that `fills` keeps the rows that the author gave it, as long as they fit.
     fn items<T>(&mut self, items: &[T], fills: bool, mut write: impl FnMut(&mut Self, &T)) {
         let Some((last, others)) = items.split_last() else {
             self.piece();
@@ -233,7 +233,11 @@ impl Writer<'_> {
             for item in others {
                 write(this, item);
                 this.piece();
-                this.line_between(if fills && !this.next().gap.starts_line { Break::Filling } else { Break::Spaced });
+                this.line_between(match (fills, this.next().gap.starts_line) {
+ (false, _) => Break::Spaced,
+ (true, false) => Break::Filling,
+ (true, true) => Break::EndOfRow,
+});
             }
             write(this, last);
             if this.is_at(Token::Comma) {

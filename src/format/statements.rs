@@ -119,12 +119,13 @@ impl Writer<'_> {
         self.body(function.body);
     }
 
-    /// Writes an `if` or a `when`, with all its arms. Those of a `when` break together, and those of an `if` one by one.
+    /// Writes an `if` or a `when`, with all its arms. They break one by one, except in a `when` with no `elif`.
     pub fn choice(&mut self, mut id: ExpId) {
         let is_block = self.is_at(Token::When);
-        let arm = |this: &mut Self, body| match is_block {
+        let has_elif = matches!(self.tree.exps[id], Exp::If { otherwise, .. } if self.is_elif(otherwise));
+        let arm = |this: &mut Self, body| match is_block && !has_elif {
             true => this.body(body),
-            false => this.group(|this| this.arm_of_if(body)),
+            false => this.group(|this| this.arm(body)),
         };
         while let Exp::If { condition, then, otherwise } = self.tree.exps[id] {
             self.word();
@@ -152,7 +153,11 @@ impl Writer<'_> {
         }
     }
 
-    fn arm_of_if(&mut self, body: ExpId) {
+    fn is_elif(&self, id: ExpId) -> bool {
+        matches!(self.tree.exps[id], Exp::If { .. }) && self.text[self.tree.spans[id].range()].starts_with("elif")
+    }
+
+    fn arm(&mut self, body: ExpId) {
         // On one line, it would be hard to see whose `else` is whose.
         if self.ahead(1).token == Token::If {
             self.layout.break_group();

@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
-use crate::common::{Folder, sunbeam};
+use crate::common::{Folder, project, sunbeam};
 use crate::formatted_bytes;
 
 const UNTIDY: &str = "let s=\"é\nz\" in # 🐍\n  print( s )\n";
@@ -77,4 +77,9 @@ fn every_encoding_and_line_end_is_kept() {
 #[test]
 fn a_comment_keeps_bytes_that_are_not_text() {
     assert_eq!(formatted_bytes(b"1+2 # caf\xE9 \xEF\xBF\xBD \xFF\0!\n"), b"1 + 2 # caf\xE9 \xEF\xBF\xBD \xFF\0!\n");
+}
+
+#[test]
+fn the_examples_and_the_benchmarks_are_formatted() {
+    sunbeam().current_dir(project("")).args(["fmt", "--check", "examples", "benches"]).assert().stdout_eq("").success();
 }
