@@ -146,7 +146,9 @@ impl<'a> Layout<'a> {
                     has_overflowed = false;
                 }
                 Item::Break { kind: Break::Filling, .. } if fits_through(index) => page.space(),
-                Item::Break { kind: Break::EndOfRow, blank_line: false } if has_overflowed && fits_through(index) => page.space(),
+                Item::Break { kind: Break::EndOfRow, blank_line: false } if has_overflowed && fits_through(index) => {
+                    page.space()
+                }
                 Item::Break { kind, blank_line } if is_broken => {
                     page.new_line(blank_line);
                     has_overflowed |= kind == Break::Filling;

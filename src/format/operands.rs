@@ -234,10 +234,10 @@ impl Writer<'_> {
                 write(this, item);
                 this.piece();
                 this.line_between(match (fills, this.next().gap.starts_line) {
- (false, _) => Break::Spaced,
- (true, false) => Break::Filling,
- (true, true) => Break::EndOfRow,
-});
+                    (false, _) => Break::Spaced,
+                    (true, false) => Break::Filling,
+                    (true, true) => Break::EndOfRow,
+                });
             }
             write(this, last);
             if this.is_at(Token::Comma) {

@@ -15,9 +15,9 @@ local function session()
   end
 
   wait_for("the error", function() return #errors() == 1 end)
-  assert(errors()[1].message:find("Undefined function gret"), errors()[1].message)
+  assert(errors()[1].message:find("Undefined function greeet"), errors()[1].message)
   vim.api.nvim_win_set_cursor(0, { errors()[1].lnum + 1, errors()[1].col })
-  assert(vim.fn.expand("<cword>") == "gret")
+  assert(vim.fn.expand("<cword>") == "greeet")
 
   vim.ui.select = function(choices, _, choose) choose(choices[1]) end
   vim.lsp.buf.code_action()

@@ -32,7 +32,7 @@ fn neovim_checks_mends_explains_renames_and_formats() {
     }
     let home = Folder::with(&[
         ("my work/the lib.snek", "# Says hello.\ndef greet(name): \"hello \" + name in\ngreet(\"me\")\n"),
-        ("my work/main.snek", "import \"the lib.snek\" in\r\nprint( \"😀\" +gret(\"you\"))\r\n"),
+        ("my work/main.snek", "import \"the lib.snek\" in\r\nprint( \"😀\" +greeet(\"you\"))\r\n"),
     ]);
     let session =
         editor(&home, "nvim", "lua").args(["--headless", "main.snek", "-S"]).arg(project("tests/editor/session.lua"));
@@ -57,8 +57,10 @@ fn vim_and_neovim_colour_alike() {
     let [code, colours] = [0, 1].map(|first| Vec::from_iter(COLOURED.lines().skip(first).step_by(2)));
     let home = Folder::with(&[("my work/a.snek", &code.join("\n"))]);
     let group = "synIDattr(synIDtrans(synID(l, c, 1)), 'name')";
-    // Newer editors give these groups colours of their own.
-    let group = format!("get({{'String': 'C', 'Function': 'I', 'Special': '*', '': ' '}}, {group}, {group}[0])");
+    let letters =
+        "{'Comment': 'C', 'Constant': 'C', 'Statement': 'S', 'Identifier': 'I', 'Error': 'E', 'Special': '*'}";
+    // Newer editors give these two groups colours of their own.
+    let group = format!("get(extend({letters}, {{'String': 'C', 'Function': 'I'}}), {group}, ' ')");
     let each_line =
         format!("map(range(1, line('$')), {{_, l -> join(map(range(1, len(getline(l))), {{_, c -> {group}}}), '')}})");
     for (name, language, batch) in [("vim", "vim", "-Nes"), ("nvim", "lua", "--headless")] {

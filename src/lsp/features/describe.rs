@@ -2,7 +2,6 @@
 
 use crate::check::{Callee, Meaning, predefined};
 use crate::lsp::analysis::Analysis;
-use crate::syntax::tree::Prim;
 use crate::syntax::{Input, Lexeme, Lexer, Span, Token};
 
 pub struct Describer<'a> {
@@ -24,7 +23,7 @@ impl<'a> Describer<'a> {
     /// Empty if there is nothing to say.
     pub fn documentation(&self, meaning: Meaning) -> String {
         match meaning {
-            Meaning::Function(Callee::Predefined(prim)) => description(prim).to_owned(),
+            Meaning::Function(Callee::Predefined(prim)) => predefined::doc(prim).to_owned(),
             _ => self.analysis.definition_of(meaning).and_then(|name| self.comment_above(name)).unwrap_or_default(),
         }
     }
@@ -60,21 +59,6 @@ fn last_comment(gap: &str) -> String {
         Vec::from_iter(lines.take_while(|line| !line.starts_with('!')).map(|it| it.strip_prefix(' ').unwrap_or(it)));
     lines.reverse();
     lines.join("\n")
-}
-
-fn description(prim: Prim) -> &'static str {
-    match prim {
-        Prim::Library(builtin) => builtin.signature().doc,
-        Prim::Length => "How many chars, elements or keys `c` has.",
-        Prim::Add1 => "`n + 1`.",
-        Prim::Sub1 => "`n - 1`.",
-        Prim::IsNum => "Whether `v` is a number.",
-        Prim::IsBool => "Whether `v` is `true` or `false`.",
-        Prim::IsChar => "Whether `v` is a char.",
-        Prim::IsString => "Whether `v` is a string.",
-        Prim::IsArray => "Whether `v` is an array.",
-        _ => "",
-    }
 }
 
 pub fn parameters(analysis: &Analysis, callee: Callee) -> Vec<&str> {
