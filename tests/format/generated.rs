@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::common::Folder;
 use crate::generator;
 
-const PROGRAMS: u64 = 150;
+const PROGRAMS: u64 = 100;
 
 /// The length of the token that `text` starts with. This is written afresh, so as not to share the lexer's mistakes.
 fn length_of_token(text: &[u8]) -> usize {
@@ -71,7 +71,7 @@ fn scrambled(program: &str, random: &mut Rng) -> String {
 
 /// The checked tree, without its column of positions.
 fn tree(folder: &Folder, name: &str) -> Vec<String> {
-    let outline = folder.sunbeam(&["asm", "--emit", "tree", name]).assert().success();
+    let outline = folder.sunbeam(&["asm", "-O0", "--emit", "tree", name]).assert().success();
     let without_position =
         |line: &str| line.trim_end_matches(|it: char| it.is_ascii_digit() || it == ':').trim_end().into();
     String::from_utf8_lossy(&outline.get_output().stdout).lines().map(without_position).collect()

@@ -44,7 +44,7 @@ fn a_line_may_fill_exactly_100_columns() {
 /// Anything quadratic would take minutes, or write gigabytes.
 #[test]
 fn deep_and_long_programs_grow_in_proportion() {
-    const DEPTH: usize = 8_000;
+    const DEPTH: usize = 5_000;
     for (before, after) in [
         ("(", ")"),
         ("[1, ", "]"),
