@@ -61,6 +61,7 @@ pub fn explain(line: &Line, code: &str) -> Tip {
         }
         Instr::CallService(_) => "Calls a library function. Any result comes back in `rax`.".into(),
         Instr::Ret => "Returns to the caller, with the result in `rax`.".into(),
+        Instr::Avx(_) => "Works on all the lanes of a vector at once. Each lane is one turn of the loop.".into(),
         Instr::Trap => "Is never reached. It would stop the program.".into(),
         Instr::Label(_) | Instr::Align(_) => unreachable!("these have no row of kind `Instruction`"),
     })

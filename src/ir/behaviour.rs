@@ -95,6 +95,9 @@ impl Inst {
             Op::Library(Builtin::Get) => (Needed, Entry, Nothing, Keeps::Last),
             Op::Put => (Needed, Entry, ContentAndShape, Keeps::Last),
             Op::Store => (Needed, Nothing, Content, Keeps::Last),
+            // A kernel stores no objects.
+            Op::Vector(_) => (Needed, Everything, Everything, Keeps::None),
+            Op::Carried(..) => (Needed, Nothing, Nothing, Keeps::None),
 
             // Only the top level sets a global, and it does not read one once the passes that move code have begun.
             Op::Global(global) => (Total, Global(global.0), Nothing, Keeps::None),

@@ -8,6 +8,7 @@
 mod behaviour;
 mod cfg;
 mod fact;
+pub mod kernel;
 mod locals;
 mod lower;
 mod op;
@@ -109,6 +110,8 @@ pub struct Function {
     /// The name in the source that each variable has, or an empty span.
     pub names: Table<Var, Span>,
     pub cfg: Cfg,
+    /// The bodies of its vector loops.
+    pub kernels: Table<kernel::KernelId, kernel::Kernel>,
     /// How many slots of the frame are the homes of [`Locals`].
     pub homes: u32,
 }

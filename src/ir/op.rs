@@ -1,5 +1,6 @@
 //! The operations. [`super::behaviour`] says what each may do.
 
+use super::kernel::KernelId;
 use super::{FunctionId, GlobalId, Inst, LocalId, Var};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::library::{Builtin, Returns};
@@ -73,6 +74,11 @@ pub enum Op {
     Load,
     /// `flat, index, value`
     Store,
+
+    /// [`KernelOperands`](super::kernel::KernelOperands): takes what it can of those turns, and gives how many are left.
+    Vector(KernelId),
+    /// `left`, the result of the `Vector` just before: the end of that kernel's state at this position.
+    Carried(u8, Tags),
 
     /// `value`: a second reference to it is about to exist, so if it is a string it may no longer grow in place.
     Share,
@@ -206,6 +212,8 @@ impl Op {
             Op::Plus { .. } => Tags::NUMBER | Tags::STRING,
             Op::Test(_) | Op::And | Op::Or | Op::Not => Tags::BOOLEAN,
             Op::Chr => Tags::CHAR,
+            Op::Vector(_) => Tags::NUMBER,
+            Op::Carried(_, tags) => tags,
             Op::NewArray | Op::Unpack(_) | Op::Recall(_) => Tags::ARRAY,
             Op::NewTable => Tags::TABLE,
             Op::Concat { .. } => Tags::STRING,

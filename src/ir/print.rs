@@ -167,6 +167,22 @@ impl Printer<'_> {
             Op::Length => plain("length"),
             Op::Load => plain("load"),
             Op::Store => plain("store"),
+            Op::Vector(id) => {
+                let kernel = &self.function.kernels[id];
+                let parts = kernel.split(operands);
+                let stream = |&[container, index]: &[Operand; 2]| {
+                    format!("{}[{}]", self.operand(container), self.operand(index))
+                };
+                format!(
+                    "vector of {} for {} turns: streams({}) states({}) inputs({}){kernel}",
+                    kernel.width.lanes(),
+                    self.operand(parts.count),
+                    parts.streams.iter().map(stream).collect::<Vec<String>>().join(", "),
+                    self.list(parts.starts),
+                    self.list(parts.inputs),
+                )
+            }
+            Op::Carried(position, _) => format!("end of state {position}"),
             Op::Share => plain("share"),
             Op::Lend => plain("lend"),
             Op::Reclaim => plain("reclaim"),

@@ -28,6 +28,7 @@ mod tail_calls;
 mod testing;
 mod text;
 mod thread;
+mod vectorise;
 mod verify;
 
 pub use infer::outlines::run as find_outlines;
@@ -81,8 +82,9 @@ const OPTIMISED: &[Pass] = &[
     ("peel", peel::run),
     ("dead-code", dead_code::run),
     ("joins", joins::run),
-    // These run code that the source would have skipped, so facts are not to be trusted after them.
     ("intervals", intervals::run),
+    ("vectorise", vectorise::run),
+    // These run code that the source would have skipped, so facts are not to be trusted after them.
     ("hoist", hoist::run),
     ("conditional-moves", conditional_moves::run),
     ("sink", sink::run),

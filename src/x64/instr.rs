@@ -1,5 +1,6 @@
 //! The x86-64 instructions that Sunbeam uses. Operands are 64 bits wide unless a name says otherwise.
 
+use super::avx::Avx;
 use super::reg::{CONTEXT, RAX, RSP, Reg};
 use crate::ids::id;
 use crate::runtime::abi::service::Service;
@@ -77,6 +78,7 @@ pub enum Instr {
     BlockMask(Reg),
     /// `bsf` of a register that is not 0, into itself.
     LowestBit(Reg),
+    Avx(Avx),
 
     Jump(Label),
     JumpIf(Condition, Label),
@@ -266,6 +268,7 @@ impl Instr {
             | BlockMask(to)
             | LowestBit(to)
             | LoadByte(to, _) => Some(to),
+            Avx(avx) => avx.destination(),
             Call(_) => Some(RAX),
             CallService(service) if !service.keeps_registers() => Some(RAX),
             Mov(..) | Alu(..) | TestByte(..) | StoreByte(..) | StoreByteImm(..) | LoadBlock(_) | StoreBlock(_) => None,
@@ -285,6 +288,7 @@ impl Instr {
                 Some(mem)
             }
             LoadBlock(mem) | StoreBlock(mem) | LoadOtherBlock(mem) => Some(mem),
+            Avx(avx) => avx.address(),
             _ => None,
         }
     }
@@ -331,6 +335,7 @@ impl Instr {
             LoadOtherBlock(a) => LoadOtherBlock(mem(a)),
             BlockMask(a) => BlockMask(reg(a)),
             LowestBit(a) => LowestBit(reg(a)),
+            Avx(avx) => Avx(avx.map(reg, |ymm| ymm)),
             CompareBlocks | Label(_) | Align(_) | Cqo | Jump(_) | JumpIf(..) | Call(_) | CallService(_) | Ret
             | Trap => self,
         }

@@ -6,6 +6,7 @@
 
 mod allocate;
 pub mod assembly;
+pub mod avx;
 pub mod encode;
 pub mod instr;
 mod layout;

@@ -132,6 +132,7 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
         Instr::CompareBlocks => x64!(out; pcmpeqb xmm0, xmm1),
         Instr::BlockMask(Reg(a)) => x64!(out; pmovmskb Rd(a), xmm0),
         Instr::LowestBit(Reg(a)) => x64!(out; bsf Rd(a), Rd(a)),
+        Instr::Avx(avx) => super::vex::encode(&mut out.ops, avx),
         Instr::CallService(service) => x64!(out; call QWORD [r15 + service_offset(service)]),
         Instr::Ret => x64!(out; ret),
         Instr::Trap => x64!(out; ud2),

@@ -5,6 +5,7 @@
 
 mod forms;
 mod shorten;
+mod vex;
 
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, SimpleAssembler, VecAssembler, dynasm};

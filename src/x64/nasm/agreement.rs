@@ -15,6 +15,7 @@ use crate::runtime::abi::service::Service;
 use crate::syntax::tree::ExpId;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{Assembly, Content, Data, FunctionCode, LabelName, Labels, Line, Note};
+use crate::x64::avx::{self, Ymm};
 use crate::x64::encode::encode;
 use crate::x64::instr::{Alu, Arg, Condition, Instr, Label, Mem, Shift};
 use crate::x64::reg::{RSP, Reg};
@@ -30,11 +31,11 @@ const LITERAL: Label = Label(2);
 
 /// Gives all the samples. The patterns also make up a `match`, so this stops compiling when a form has none.
 macro_rules! forms {
-    ($($form:pat => $samples:expr,)*) => {{
-        let _every_form = |instr: Instr| match instr { $($form => ()),* };
-        let mut all: Vec<Instr> = Vec::new();
+    ($kind:ty; $($form:pat => $samples:expr,)*) => {{
+        let _every_form = |instr: $kind| match instr { $($form => ()),* };
+        let mut all: Vec<$kind> = Vec::new();
         $(
-            let samples: Vec<Instr> = $samples.into_iter().collect();
+            let samples: Vec<$kind> = $samples.into_iter().collect();
             assert!(samples.iter().any(|sample| matches!(sample, $form)), "no sample of {}", stringify!($form));
             all.extend(samples);
         )*
@@ -52,7 +53,7 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
     let sums = with_addresses(&[1, 2, 4, 8]).chain(registers().cycle().zip(without_base));
     let accesses = || with_addresses(&[1, 4, 8]);
     let addresses = || accesses().map(|(_, mem)| mem);
-    forms! {
+    forms! { Instr;
         Mov(..) => argument_pairs().map(|(a, b)| Instr::mov(a, b)),
         MovConstant(..) => each(registers(), constants).map(|(a, constant)| MovConstant(a, constant)),
         Alu(self::Alu::Add, ..) => alu(self::Alu::Add),
@@ -89,6 +90,7 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
         CompareBlocks => [CompareBlocks],
         BlockMask(_) => registers().map(BlockMask),
         LowestBit(_) => registers().map(LowestBit),
+        Avx(_) => vector_samples().into_iter().map(Avx),
         Label(_) | Jump(_) => jumps(Jump, labels),
         JumpIf(..) => Condition::ALL.into_iter().flat_map(|condition| jumps(|label| JumpIf(condition, label), labels)),
         Align(_) => (0..32).flat_map(|bytes| [vec![Ret; bytes], vec![Align(32), Trap, Align(16)]].concat()),
@@ -96,6 +98,32 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
         CallService(_) => (0..Service::COUNT).map(|index| CallService(Service::at(index))),
         Ret => [Ret],
         Trap => [Trap],
+    }
+}
+
+fn vector_samples() -> Vec<avx::Avx> {
+    use avx::Avx::*;
+    let all = || (0..Ymm::COUNT).map(Ymm);
+    let threes = || each(all(), all()).map(|(a, b)| (a, b, Ymm((a.0 * 5 + b.0 * 3) % Ymm::COUNT)));
+    let accesses = || with_addresses(&[1, 8]).map(|(reg, mem)| (Ymm(reg.0.into()), mem));
+    forms! { avx::Avx;
+        Binary(..) => each(avx::Binary::ALL, threes().step_by(7)).map(|(&op, (a, b, c))| Binary(op, a, b, c)),
+        BinaryWithMemory(..) => (avx::Binary::ALL.iter().cycle().zip(accesses()).zip(all().rev().cycle()))
+            .map(|((&op, (a, mem)), b)| BinaryWithMemory(op, a, b, mem)),
+        Shift(..) => each(avx::LaneShift::ALL, threes()).map(|(&op, (a, b, count))| Shift(op, a, b, count.0 as u8)),
+        Splice(..) => each(avx::Splice::ALL, threes()).map(|(&op, (a, b, c))| Splice(op, a, b, c, 0x21)),
+        Blend(..) => threes().zip(all().rev().cycle()).map(|((a, b, c), mask)| Blend(a, b, c, mask)),
+        Permute(..) => each(all(), all()).map(|(a, b)| Permute(a, b, 0xe4)),
+        Copy(..) => each(all(), all()).map(|(a, b)| Copy(a, b)),
+        Load(..) => accesses().map(|(a, mem)| Load(a, mem)),
+        Widen(..) => avx::Widen::ALL.iter().cycle().zip(accesses()).map(|(&op, (a, mem))| Widen(op, a, mem)),
+        Store(..) => each([4, 8, 16, 32], accesses().step_by(5).collect::<Vec<_>>()).map(|(bytes, (a, mem))| Store(mem, a, bytes)),
+        FromWord(..) => each(all(), registers()).map(|(a, b)| FromWord(a, b)),
+        ToWord(..) => each(registers(), all()).map(|(a, b)| ToWord(a, b)),
+        Broadcast(..) => each(avx::Broadcast::ALL, threes()).map(|(&op, (a, b, _))| Broadcast(op, a, b)),
+        Test(..) => each(all(), all()).map(|(a, b)| Test(a, b)),
+        Signs(..) => each(registers(), all()).map(|(a, b)| Signs(a, b)),
+        Leave => [Leave],
     }
 }
 
@@ -165,12 +193,14 @@ fn image_of(instrs: &[Instr], labels: Labels) -> Assembly {
             name: Span::default(),
             entry: ENTRY,
             frame_bytes: 0,
+            homes: 0,
             lines,
             residents: Vec::new(),
         }],
         data: vec![Data { label: LITERAL, content: Content::String(b"literal".to_vec()) }],
         labels,
         globals: Vec::new(),
+        locals: Default::default(),
         places: vec![Place::default()].into(),
         inlined_calls: Default::default(),
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ids::{Id, Table};
 use crate::runtime::abi::context::{
-    GROWING, GROWING_ROOM, HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset,
+    GROWING, GROWING_ROOM, HAS_AVX2, HEAP_LIMIT, NURSERY_START, OPERAND_COUNT, operand_offset, program_word_offset,
 };
 use crate::runtime::abi::service::{Service, Walk};
 use crate::runtime::abi::value::WORD;
@@ -72,6 +72,7 @@ impl Names {
             HEAP_LIMIT => ("HEAP_LIMIT".into(), "where the free part of the nursery ends"),
             GROWING => ("GROWING".into(), "the one short string that may grow in place"),
             GROWING_ROOM => ("GROWING_ROOM".into(), "the length that it may grow to"),
+            HAS_AVX2 => ("HAS_AVX2".into(), "not 0 if the code may use vector instructions"),
             NURSERY_START => ("NURSERY_START".into(), "where the young objects start"),
             ..0 => match (program_word_offset(0) - mem.offset) as usize / WORD {
                 index if index < self.globals.len() => {

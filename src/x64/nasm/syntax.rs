@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::names::{self, Names};
+use crate::x64::avx::{Avx, Ymm};
 use crate::x64::instr::{Alu, Arg, Instr, Mem, Shift};
 use crate::x64::reg::Reg;
 
@@ -71,6 +72,7 @@ impl Display for Nasm<'_> {
             Instr::BlockMask(a) => write!(out, "pmovmskb {}, xmm0", dword(a)),
             Instr::LowestBit(a) => write!(out, "bsf {0}, {0}", dword(a)),
             Instr::StoreBlock(a) => write!(out, "movups {}, xmm0", address(a)),
+            Instr::Avx(avx) => write_avx(out, avx, names),
             Instr::Jump(label) => write!(out, "jmp {reach} {}", names.label(label)),
             Instr::JumpIf(condition, label) => write!(out, "j{} {reach} {}", condition.suffix(), names.label(label)),
             Instr::Call(label) => write!(out, "call {}", names.label(label)),
@@ -78,6 +80,35 @@ impl Display for Nasm<'_> {
             Instr::Ret => write!(out, "ret"),
             Instr::Trap => write!(out, "ud2"),
         }
+    }
+}
+
+fn write_avx(out: &mut fmt::Formatter<'_>, instr: Avx, names: &Names) -> fmt::Result {
+    let address = |mem: Mem| Address(mem, names);
+    match instr {
+        Avx::Binary(op, Ymm(to), Ymm(a), Ymm(b)) => write!(out, "{} ymm{to}, ymm{a}, ymm{b}", op.mnemonic()),
+        Avx::BinaryWithMemory(op, Ymm(to), Ymm(a), b) => {
+            write!(out, "{} ymm{to}, ymm{a}, {}", op.mnemonic(), address(b))
+        }
+        Avx::Shift(op, Ymm(to), Ymm(a), count) => write!(out, "{} ymm{to}, ymm{a}, {count}", op.mnemonic()),
+        Avx::Splice(op, Ymm(to), Ymm(a), Ymm(b), how) => {
+            write!(out, "{} ymm{to}, ymm{a}, ymm{b}, {how}", op.mnemonic())
+        }
+        Avx::Blend(Ymm(to), Ymm(a), Ymm(b), Ymm(mask)) => write!(out, "vpblendvb ymm{to}, ymm{a}, ymm{b}, ymm{mask}"),
+        Avx::Permute(Ymm(to), Ymm(a), order) => write!(out, "vpermq ymm{to}, ymm{a}, {order:#04x}"),
+        Avx::Copy(Ymm(to), Ymm(a)) => write!(out, "vmovdqa ymm{to}, ymm{a}"),
+        Avx::Load(Ymm(to), a) => write!(out, "vmovdqu ymm{to}, {}", address(a)),
+        Avx::Widen(op, Ymm(to), a) => write!(out, "{} ymm{to}, {}", op.mnemonic(), address(a)),
+        Avx::Store(to, Ymm(a), 4) => write!(out, "vmovd {}, xmm{a}", address(to)),
+        Avx::Store(to, Ymm(a), 8) => write!(out, "vmovq {}, xmm{a}", address(to)),
+        Avx::Store(to, Ymm(a), 16) => write!(out, "vmovdqu {}, xmm{a}", address(to)),
+        Avx::Store(to, Ymm(a), _) => write!(out, "vmovdqu {}, ymm{a}", address(to)),
+        Avx::FromWord(Ymm(to), a) => write!(out, "vmovq xmm{to}, {}", names.register(a, Reg::name)),
+        Avx::ToWord(to, Ymm(a)) => write!(out, "vmovq {}, xmm{a}", names.register(to, Reg::name)),
+        Avx::Broadcast(op, Ymm(to), Ymm(a)) => write!(out, "{} ymm{to}, xmm{a}", op.mnemonic()),
+        Avx::Test(Ymm(a), Ymm(b)) => write!(out, "vptest ymm{a}, ymm{b}"),
+        Avx::Signs(to, Ymm(a)) => write!(out, "vpmovmskb {}, ymm{a}", names.register(to, Reg::dword_name)),
+        Avx::Leave => write!(out, "vzeroupper"),
     }
 }
 

@@ -13,6 +13,7 @@ mod loans;
 mod locals;
 mod strings;
 mod tags;
+mod vectors;
 
 use builder::Builder;
 
@@ -124,6 +125,8 @@ impl Builder<'_, '_> {
             Op::Slice => self.slice(operands, result),
             Op::Load => self.load(operands[0], operands[1], result),
             Op::Store => self.store(operands[0], operands[1], operands[2]),
+            Op::Vector(kernel) => self.vector_loop(&self.function.kernels[kernel], operands, result),
+            Op::Carried(position, _) => self.carried(position, result),
             Op::Share => self.share(operands[0]),
             Op::Lend => self.on_long_string(Service::Lend, operands),
             Op::Reclaim => self.on_long_string(Service::Reclaim, operands),

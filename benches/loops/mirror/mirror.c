@@ -1,0 +1,33 @@
+// Copies a string backwards.
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static volatile int64_t size = 100000;
+enum { ROUNDS = 30000 };
+
+static unsigned char *random_text(int64_t n, int64_t seed) {
+  static const char alphabet[] = "the quick brown fox Jumps over a lazy Dog, 1024";
+  unsigned char *text = malloc(n);
+  for (int64_t i = 0; i < n; i++) {
+    seed = seed * 2009 % 1000003;
+    text[i] = alphabet[seed % (sizeof alphabet - 1)];
+  }
+  return text;
+}
+
+static void mirror(const unsigned char *from, unsigned char *to, int64_t n) {
+  for (int64_t i = 0; i < n; i++) to[i] = from[n - 1 - i];
+}
+
+int main(void) {
+  int64_t n = size, check = 0;
+  unsigned char *text = random_text(n, 1), *turned = malloc(n);
+  for (int64_t round = 1; round <= ROUNDS; round++) {
+    text[round % n] = round % 95 + 32;
+    mirror(text, turned, n);
+    check += turned[round * 7 % n];
+  }
+  printf("%" PRId64 "\n", check);
+  return 0;
+}

@@ -1,0 +1,36 @@
+// Compares two strings up to their first difference.
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static volatile int64_t size = 100000;
+enum { ROUNDS = 4000 };
+
+static unsigned char *random_text(int64_t n, int64_t seed) {
+  static const char alphabet[] = "the quick brown fox Jumps over a lazy Dog, 1024";
+  unsigned char *text = malloc(n);
+  for (int64_t i = 0; i < n; i++) {
+    seed = seed * 2009 % 1000003;
+    text[i] = alphabet[seed % (sizeof alphabet - 1)];
+  }
+  return text;
+}
+
+static int64_t common_prefix(const unsigned char *a, const unsigned char *b, int64_t n) {
+  int64_t i = 0;
+  while (i < n && a[i] == b[i]) i++;
+  return i;
+}
+
+int main(void) {
+  int64_t n = size, check = 0;
+  unsigned char *text = random_text(n, 1), *other = random_text(n, 1);
+  for (int64_t round = 1; round <= ROUNDS; round++) {
+    int64_t place = round * 7919 % n;
+    other[place] = '#';
+    check += common_prefix(text, other, n);
+    other[place] = text[place];
+  }
+  printf("%" PRId64 "\n", check);
+  return 0;
+}

@@ -1,0 +1,1 @@
+//! Which loops get a kernel, and of what kind.
