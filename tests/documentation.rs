@@ -14,7 +14,7 @@
 mod common;
 
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, panic};
 
 use common::{Folder, SUNBEAM, project};
 use snapbox::cmd::Command;
@@ -27,15 +27,51 @@ struct Block {
 
 #[test]
 fn every_example_does_what_its_page_shows() {
-    let mut pages: Vec<PathBuf> =
-        files_in("docs").filter(|file| file.extension().is_some_and(|end| end == "md")).collect();
-    pages.push(project("README.md"));
-    let examples: usize = pages.iter().map(|page| check_page(page)).sum();
-    assert!(examples > 0, "no examples were recognised");
+    let pages = pages();
+    let outcomes = pages.iter().map(|page| panic::catch_unwind(|| check_page(page)).map_err(|_| page));
+    let (passed, failed): (Vec<_>, Vec<_>) = outcomes.partition(Result::is_ok);
+    assert!(failed.is_empty(), "{failed:#?}");
+    assert!(passed.into_iter().flatten().sum::<usize>() > 0, "no examples were recognised");
 }
 
-fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path())
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let mut broken = Vec::new();
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose = text.split("```").step_by(2).flat_map(|part| part.split('`').step_by(2)).collect::<String>();
+        let links = prose.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            if !target.exists() || !(anchor.is_empty() || anchors(&target).iter().any(|it| it == anchor)) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{broken:#?}");
+}
+
+#[test]
+fn the_readme_shows_the_job_that_is_measured() {
+    let without_title = |program: &str| program.split_once('\n').unwrap().1.to_owned();
+    let shown = &blocks(&fs::read_to_string(project("README.md")).unwrap())[0].text;
+    let measured = fs::read_to_string(project("benches/jobs/frequencies/frequencies.snek")).unwrap();
+    assert_eq!(without_title(shown), without_title(&measured));
+}
+
+fn anchors(page: &Path) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let kept = heading.trim_start_matches(['#', ' ']).chars().filter(|&c| c.is_alphanumeric() || " -_".contains(c));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    fs::read_to_string(page).unwrap().lines().filter(|line| line.starts_with("##")).map(anchor).collect()
+}
+
+fn pages() -> Vec<PathBuf> {
+    let files = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = files.filter(|file| file.extension().is_some_and(|end| end == "md"));
+    pages.chain(["README.md", "benches/README.md"].map(project)).collect()
 }
 
 /// Gives the number of examples on the page.
@@ -49,7 +85,7 @@ fn check_page(page: &Path) -> usize {
     let mut blocks = blocks(&fs::read_to_string(page).unwrap()).into_iter().peekable();
     let mut examples = 0;
     while let Some(Block { kind, text }) = blocks.next() {
-        // This shows only when the test fails, and then the last is the one at fault.
+        // This shows only when the test fails, and then the last before a panic is the one at fault.
         println!("{}: {kind}: {}", page.display(), text.lines().next().unwrap_or_default());
         let mut following = |kind: &str| blocks.next_if(|block| block.kind == kind).map(|block| block.text);
         match &kind[..] {

@@ -10,7 +10,7 @@ use crate::measure::{self, Digest, Effort, Trial, Usage};
 use crate::page::{self, Passage};
 use crate::shapes::SHAPES;
 use crate::table::{Table, figure};
-use crate::{COMPILER, Outcome, generated};
+use crate::{COMPILER, Outcome, editing, generated};
 
 const HELLO: &str = "\"Hello, world!\"\n";
 const HELLO_IN_C: &str = "#include <stdio.h>\nint main(void) { puts(\"Hello, world!\"); }\n";
@@ -37,6 +37,8 @@ pub fn measure(effort: Effort, tools: &Tools) -> Outcome<Vec<Passage>> {
     add("`build` 10,000 lines; tcc on the same in C", "ms", [ours, tcc]);
     add("`build` 10,000 lines; `gcc -O0` on the same in C", "ms", [ours, gcc]);
     add("`build -O0` 10,000 lines; `build`", "ms", [unoptimised, ours]);
+    let key = editing::slowest_key(scratch.sunbeam("lsp"), &twins.sunbeam)?;
+    add("`lsp` answers a key in 10,000 lines; `build` them", "ms", [key, ours]);
     let in_brief = format!("{ours:.0} ms, where tcc takes {tcc:.0} ms and `gcc -O0` {gcc:.0} ms for the same in C");
 
     let twins = generated::program(100_000);

@@ -3,6 +3,7 @@
 
 mod chart;
 mod compiler;
+mod editing;
 mod generated;
 mod language;
 mod measure;
@@ -115,7 +116,7 @@ impl Options {
 
     /// The first passage has all the figures, and the others repeat some for the README.
     fn publish(&self, passages: &[Passage]) -> Outcome<()> {
-        println!("## {}\n{}", passages[0].name, passages[0].text);
+        print!("## {}{}", passages[0].name, passages[0].text);
         if self.write_docs {
             passages.iter().try_for_each(page::write)?;
         }
