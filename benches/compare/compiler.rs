@@ -33,7 +33,7 @@ pub fn measure(effort: Effort, tools: &Tools) -> Outcome<Vec<Passage>> {
     let twins = generated::program(10_000);
     scratch.save(&twins.sunbeam, &twins.c)?;
     let [gcc, unoptimised, ours, tcc] = scratch.build(effort.times(4), [GCC, BUILD_UNOPTIMISED, BUILD, TCC])?;
-    scratch.check_against(scratch.executable("theirs"))?;
+    scratch.check_twins_agree()?;
     add("`build` 10,000 lines; tcc on the same in C", "ms", [ours, tcc]);
     add("`build` 10,000 lines; `gcc -O0` on the same in C", "ms", [ours, gcc]);
     add("`build -O0` 10,000 lines; `build`", "ms", [unoptimised, ours]);
@@ -43,8 +43,8 @@ pub fn measure(effort: Effort, tools: &Tools) -> Outcome<Vec<Passage>> {
 
     let twins = generated::program(100_000);
     scratch.save(&twins.sunbeam, &twins.c)?;
-    add("`build` 100,000 lines; tcc on the same in C", "ms", scratch.build(effort, [BUILD, TCC])?);
-    scratch.check_against(scratch.executable("theirs"))?;
+    add("`build` 100,000 lines; tcc on the same in C", "ms", scratch.build(Effort::exactly(3), [BUILD, TCC])?);
+    scratch.check_twins_agree()?;
     drop(twins);
 
     scratch.save(HELLO, HELLO_IN_C)?;
@@ -56,8 +56,9 @@ pub fn measure(effort: Effort, tools: &Tools) -> Outcome<Vec<Passage>> {
     add("Its size; C's, without the shared libc", "kB", [kilobytes("ours")?, kilobytes("theirs")?]);
 
     let (shapes, provenance) = (scratch.build_shapes()?, page::provenance(&languages, effort, tools)?);
-    let all =
-        format!("\n\n{table}\n{shapes}\n{provenance}\nShort commands get more runs, and each shape gets one.\n\n");
+    let all = format!(
+        "\n\n{table}\n{shapes}\n{provenance}\nShort commands get more runs, 100,000 lines get three, and each shape gets one.\n\n"
+    );
     Ok(vec![Passage::new(COMPILER, all), Passage::new("compiler in brief", in_brief)])
 }
 
@@ -89,11 +90,12 @@ impl Scratch<'_> {
         let mut table = Table::new(headings.map(String::from));
         for shape in SHAPES {
             self.save(&(shape.write)(100_000), "")?;
+            let (_, output) = measure::run(&mut self.sunbeam("interp ours.snek"), None)?;
             let mut cells = vec![shape.name.to_owned()];
             for build in [BUILD, BUILD_UNOPTIMISED] {
                 let (Usage { seconds, megabytes }, _) =
                     measure::run(&mut measure::isolated(self.command(build)), None)?;
-                self.check_against(self.sunbeam("interp ours.snek"))?;
+                self.check_ours(output)?;
                 cells.extend([format!("{:.0}", seconds * 1e3), format!("{megabytes:.0}")]);
             }
             table.add(cells);
@@ -101,9 +103,11 @@ impl Scratch<'_> {
         Ok(table)
     }
 
-    /// Fails unless the executable `ours` prints what `reference` does.
-    fn check_against(&self, mut reference: Command) -> Outcome<()> {
-        let (_, output) = measure::run(&mut reference, None)?;
+    fn check_twins_agree(&self) -> Outcome<()> {
+        self.check_ours(measure::run(&mut self.executable("theirs"), None)?.1)
+    }
+
+    fn check_ours(&self, output: Digest) -> Outcome<()> {
         measure::best_of(Effort::exactly(1), &mut [Trial { command: self.executable("ours"), input: None, output }])?;
         Ok(())
     }

@@ -39,7 +39,7 @@ struct Options {
     /// The languages beside Sunbeam. The one that the ratios are to always runs [default: all]
     #[arg(long, value_delimiter = ',', value_name = "PEER,...")]
     peers: Vec<Language>,
-    /// How often each program runs. Its best time counts [default: 5 times, or until it has taken a second]
+    /// How often each program runs. Its best time counts [default: 5 times, or until it has taken 0.6 s]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
     runs: Option<u16>,
     /// The compiler to measure [default: the one that cargo has built]

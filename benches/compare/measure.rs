@@ -51,7 +51,7 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub const USUAL: Effort = Effort { runs: 5, seconds: 1.0 };
+    pub const USUAL: Effort = Effort { runs: 5, seconds: 0.6 };
 
     pub fn exactly(runs: u16) -> Effort {
         Effort { runs: runs.into(), seconds: f64::INFINITY }
@@ -65,7 +65,7 @@ impl Effort {
 
 impl fmt::Display for Effort {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} runs", self.runs)?;
+        write!(out, "{} run{}", self.runs, if self.runs == 1 { "" } else { "s" })?;
         if self.seconds.is_finite() {
             write!(out, ", or of as many as start within {} s", self.seconds)
         } else {
