@@ -40,7 +40,7 @@ lint:
 	for script in benches/jobs/*/*.awk; do mawk -W dump -f $$script > /dev/null || exit; done
 	cc -fsyntax-only -Wall -Wextra -Werror -I benches/jobs benches/*/*/*.c
 	npm ci --prefix $(javascript) --silent --no-audit --ignore-scripts
-	$(javascript)/node_modules/.bin/eslint --config $(javascript)/eslint.config.js --max-warnings 0 src/explore
+	$(javascript)/node_modules/.bin/eslint --config $(javascript)/eslint.config.js --max-warnings 0 src/explore benches
 	$(javascript)/node_modules/.bin/tsc --project $(javascript)
 
 bench:

@@ -70,9 +70,7 @@ fn all_pass(route: Route, collector: Collector) {
 
 fn programs() -> Vec<PathBuf> {
     let entries = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let files = entries(project("tests/programs"))
-        .chain(["examples", "examples/lib"].map(project).into_iter().filter(|it| it.is_dir()))
-        .flat_map(entries);
+    let files = entries(project("tests/programs")).chain(["examples", "examples/lib"].map(project)).flat_map(entries);
     let mut programs: Vec<PathBuf> = files.filter(|file| file.extension().is_some_and(|end| end == "snek")).collect();
     assert!(!programs.is_empty());
     programs.sort();

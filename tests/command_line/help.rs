@@ -21,8 +21,10 @@ fn every_page_has_examples() {
     let mut pages = help(&[]);
     for command in commands() {
         let page = help(&[&command]);
+        // Only editors start the server.
         assert!(
-            page.split_once("Examples:").is_some_and(|(_, it)| it.contains(&format!("sunbeam {command}"))),
+            command == "lsp"
+                || page.split_once("Examples:").is_some_and(|(_, it)| it.contains(&format!("sunbeam {command}"))),
             "{page}"
         );
         pages += &format!("\n=== {command}\n{page}");
@@ -103,6 +105,7 @@ fn bash_completes_commands_and_their_options() {
 #[test]
 fn other_shells_are_told_of_the_options_too() {
     for shell in ["zsh", "fish", "elvish", "powershell"] {
-        assert!(stdout_of(sunbeam().args(["completions", shell]).output().unwrap()).contains("bless"), "{shell}");
+        let script = stdout_of(sunbeam().args(["completions", shell]).output().unwrap());
+        assert!(script.contains("bless") && !script.contains("up-to-date"), "{shell}");
     }
 }

@@ -214,3 +214,10 @@ fn appends_do_not_copy_and_nobody_sees_the_sharing() {
         ran.stdout_eq("...\n[1002081, 1001040, 1000000, 1002080, 'x']\n");
     }
 }
+
+#[test]
+fn a_syntax_error_reads_the_same_after_a_definition() {
+    for entry in ["end", ")", "else: 1", "* 2", "(1 +"] {
+        assert_eq!(assert_prints(&format!("let a = 1\n{entry}"), ""), assert_prints(&format!("\n{entry}"), ""));
+    }
+}

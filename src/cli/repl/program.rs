@@ -7,8 +7,8 @@ use super::entry::{BODY, Entry, Kind};
 use super::files::Answers;
 use crate::cli::{Failure, report};
 use crate::syntax::imports::Main;
-use crate::syntax::tree::{Checked, Definition, Exp, ExpId, FunId, Operands, Prim, Session, VarId};
-use crate::syntax::{Diagnostic, Input, Source, Span};
+use crate::syntax::tree::{Checked, Definition, Exp, ExpId, FunId, Operands, Parsed, Prim, Session, VarId};
+use crate::syntax::{self, Diagnostic, Input, Source, Span};
 
 /// Joins a definition to the entries after it.
 const IN: &str = "\nin ";
@@ -62,12 +62,16 @@ impl Transcript {
         whole.push(entry, body, &" ".repeat(body.len()));
         let Transcript { parsed, shown, starts, mut files, .. } = whole;
         let mut source = Source::new("<repl>".into(), parsed);
-        let tree = crate::load(&mut source, Main { path: None, entries: &starts }, &mut files.replay());
+        let start = self.shown.len() as u32;
+        // A syntax error is explained from the entry alone, or it would speak of an `in` that nobody typed.
+        let alone = Input { text: &source.text, start, entries: &starts };
+        let tree = syntax::parse_file(alone, &mut Parsed::default())
+            .map_err(|error| vec![*error])
+            .and_then(|_| crate::load(&mut source, Main { path: None, entries: &starts }, &mut files.replay()));
         source.text.replace_range(..shown.len(), &shown);
         let tree = tree.map_err(|errors| report::errors(&source, &errors))?;
 
         let mut program = Program { source, tree, warnings: Vec::new(), scope: Vec::new(), earlier: 0, files };
-        let start = self.shown.len() as u32;
         program.connect(start, entry.kind);
         // A name that lasts is not unused, and earlier entries and their files have had their warnings.
         let is_news = |place: Span| match program.source.file_at(place.start).index {
