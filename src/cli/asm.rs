@@ -24,7 +24,8 @@ pub struct Asm {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Print the program as it is after a stage: tree, lower, a pass of the optimiser, select, asm, or all
+    /// Print `notes` on what the compiler did and why, or the program after a stage: tree, lower, a pass of the optimiser,
+    /// select, asm, or all
     #[arg(long, value_name = "STAGE", value_parser = stage_parser(), hide_possible_values = true)]
     emit: Option<String>,
     #[command(flatten)]
@@ -66,8 +67,9 @@ impl Asm {
             return Err(Failure::Misuse(clap::Error::raw(ErrorKind::ArgumentConflict, message)));
         }
         let (source, tree) = input::load(&self.file)?;
-        let texts = stages::texts(&source, tree, level, |stage| wanted == ALL || stage == wanted);
-        let mut texts = texts.map_err(|error| report::errors(&source, &[error]))?;
+        let (mut texts, is_wanted) = (Vec::new(), |stage: &str| wanted == ALL || stage == wanted);
+        stages::run(&source, &tree, level, is_wanted, |stage, it| texts.push((stage, it.text)))
+            .map_err(|error| report::errors(&source, &[error]))?;
         Ok(if wanted == ALL { under_headings(&texts) } else { texts.pop().expect("the stage has run").1 })
     }
 }

@@ -26,7 +26,7 @@ pub use locals::{Local, LocalId, Locals, MOST_HOMES, Outline, Role};
 pub use lower::{lower, lower_with_locals};
 pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};
-pub use print::print;
+pub use print::{print, printed_exps};
 pub use tidy::Predecessors;
 pub use verify::verify;
 

@@ -9,6 +9,7 @@ use super::{
 use crate::runtime::abi::spelling;
 use crate::runtime::abi::tags::Tags;
 use crate::syntax::Source;
+use crate::syntax::tree::ExpId;
 
 pub fn print(program: &Program, source: &Source) -> String {
     let mut text = String::new();
@@ -17,6 +18,19 @@ pub fn print(program: &Program, source: &Source) -> String {
         let _ = write!(text, "{separator}{}", Printer { program, source, id, function });
     }
     text
+}
+
+/// For each line that [`print`] gives, the expression that it came from.
+pub fn printed_exps(program: &Program) -> Vec<Option<ExpId>> {
+    let mut exps = Vec::new();
+    for (id, function) in program.functions.iter() {
+        exps.extend(std::iter::repeat_n(None, if id == MAIN { 1 } else { 2 }));
+        for block in function.blocks.values() {
+            let origins = block.body.iter().map(|inst| inst.origin).chain([block.exit.origin]);
+            exps.extend([None].into_iter().chain(origins.map(|origin| Some(origin.exp))));
+        }
+    }
+    exps
 }
 
 struct Printer<'a> {

@@ -24,8 +24,8 @@ impl Journal {
     }
 
     /// In the order in which they were made.
-    pub fn into_entries(self) -> Vec<(Origin, Decision)> {
-        self.0.map(RefCell::into_inner).unwrap_or_default()
+    pub fn entries(&self) -> Vec<(Origin, Decision)> {
+        self.0.as_ref().map(|entries| entries.borrow().clone()).unwrap_or_default()
     }
 }
 

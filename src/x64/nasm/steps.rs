@@ -9,13 +9,15 @@ use super::{Row, RowKind};
 use crate::ids::Id;
 use crate::ir::{BlockId, ExitKind, Function, Operand, Program, Var};
 use crate::runtime::abi::spelling;
+use crate::syntax::tree::ExpId;
 use crate::syntax::{Source, Span};
 use crate::x64::assembly::{LabelName, Line};
 use crate::x64::instr::Instr;
 use crate::x64::select::{Shared, compile_with_env};
 use crate::x64::step::{Kind, MOST_TEMPORARIES, Selected, Step};
 
-pub fn selected_text(program: &Program, source: &Source) -> String {
+/// The text, and for each of its lines the expression that it came from.
+pub fn selected_text(program: &Program, source: &Source) -> (String, Vec<Option<ExpId>>) {
     let mut shared = Shared::new(program);
     let selections: Vec<Selected> =
         program.functions.values().map(|function| compile_with_env(function, &mut shared)).collect();
@@ -29,13 +31,15 @@ pub fn selected_text(program: &Program, source: &Source) -> String {
             _ => {}
         }
     }
-    let mut text = String::new();
+    let (mut text, mut exps) = (String::new(), Vec::new());
     for ((id, function), selected) in program.functions.iter().zip(&selections) {
         let separator = if text.is_empty() { "" } else { "\n" };
+        exps.extend(std::iter::repeat_n(None, 1 + separator.len()));
         _ = writeln!(text, "{separator}{}:", names.label(shared.entries[id]));
-        StepPrinter { program, source, function, selected, names: &mut names, text: &mut text }.function();
+        StepPrinter { program, source, function, selected, names: &mut names, text: &mut text, exps: &mut exps }
+            .function();
     }
-    text
+    (text, exps)
 }
 
 struct StepPrinter<'a> {
@@ -45,6 +49,7 @@ struct StepPrinter<'a> {
     selected: &'a Selected,
     names: &'a mut Names,
     text: &'a mut String,
+    exps: &'a mut Vec<Option<ExpId>>,
 }
 
 impl StepPrinter<'_> {
@@ -52,11 +57,11 @@ impl StepPrinter<'_> {
         let selected = self.selected;
         for (id, block) in self.function.blocks.iter() {
             let parameters: Vec<Operand> = block.parameters.iter().map(|&var| var.into()).collect();
-            self.row(RowKind::Label, &format!(".b{}({}):", id.0, self.list(&parameters)), "");
+            self.row(RowKind::Label, &format!(".b{}({}):", id.0, self.list(&parameters)), "", None);
             for step in &selected.steps[selected.blocks[id].steps.clone()] {
                 self.step(step, &selected.hot[step.hot.start as usize..step.hot.end as usize]);
             }
-            self.row(RowKind::Instruction, &self.exit(id), "");
+            self.row(RowKind::Instruction, &self.exit(id), "", Some(block.exit.origin.exp));
         }
         for step in &selected.steps {
             self.step(step, &selected.cold[step.cold.start as usize..step.cold.end as usize]);
@@ -74,7 +79,7 @@ impl StepPrinter<'_> {
                 code = format!("{output} = {code}({})", self.list(arguments));
             }
             let kind = if matches!(line.instr, Instr::Label(_)) { RowKind::Label } else { RowKind::Instruction };
-            self.row(kind, &code, &plain(line.note).unwrap_or_default());
+            self.row(kind, &code, &plain(line.note).unwrap_or_default(), Some(line.origin.exp));
         }
     }
 
@@ -111,7 +116,8 @@ impl StepPrinter<'_> {
         }
     }
 
-    fn row(&mut self, kind: RowKind, code: &str, comment: &str) {
+    fn row(&mut self, kind: RowKind, code: &str, comment: &str, exp: Option<ExpId>) {
+        self.exps.push(exp);
         Row::new(kind, code, comment).write_to(self.text);
     }
 }
