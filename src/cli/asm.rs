@@ -95,7 +95,11 @@ fn write_in_colour(row: &Row<'_>, text: &mut String) {
         Token::Number | Token::Text => AnsiColor::Magenta.on_default(),
         Token::Name | Token::Other => Style::new(),
     };
-    let comment = if row.kind == RowKind::Source { AnsiColor::Green.on_default() } else { Style::new().dimmed() };
+    let comment = match row.kind {
+        RowKind::Source => AnsiColor::Green.on_default(),
+        RowKind::Landmark => AnsiColor::Yellow.on_default(),
+        _ => Style::new().dimmed(),
+    };
     row.write_with(
         text,
         |text, _| row.tokens().for_each(|(token, part)| paint(text, style_of(token), part)),

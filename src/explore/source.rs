@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::html::span;
 use crate::syntax::{Highlight, Source, highlight};
 use crate::x64::assembly::{Assembly, Line};
-use crate::x64::source_lines::SourceLines;
 
 /// As many as `page.css` has.
 const BAND_COUNT: usize = 7;
@@ -18,8 +17,8 @@ pub struct Bands(FxHashMap<usize, usize>);
 
 impl Bands {
     pub fn of(source: &Source, assembly: &Assembly) -> Bands {
-        let source_lines = SourceLines::new(&source.text);
-        let number = |line: &Line| source_lines.number_at(assembly.places[line.origin.exp].span.start);
+        let source_lines = crate::syntax::Positions::new(source);
+        let number = |line: &Line| source_lines.line_at(assembly.places[line.origin.exp].span.start).number;
         let lines = assembly.functions.iter().flat_map(|code| &code.lines).filter(|line| line.instr.does_something());
         Bands(lines.map(number).collect::<BTreeSet<usize>>().into_iter().zip((0..BAND_COUNT).cycle()).collect())
     }

@@ -22,11 +22,11 @@ pub fn add(survey: &mut Survey<'_>) {
                 survey.add_at(offset, Topic::Inlined, format!("{} is a tail call, and has become a loop.", code()));
             }
             Decision::Vector { lanes } => {
-                survey.add(origin, Topic::Vector, format!("The loop is vector code, and takes {lanes} turns at once."));
+                survey.add(origin, Topic::Vector, format!("The loop is vector code, and takes {lanes} turns at once."), String::new());
             }
             Decision::Scalar { obstacle, culprit } => {
                 let why = obstacle.explanation().replace("{}", &survey.code_and_line(culprit.exp, origin.exp));
-                survey.add(origin, Topic::Scalar, format!("The loop takes one turn at a time: {why}."));
+                survey.add(origin, Topic::Scalar, "The loop takes one turn at a time".into(), format!(": {why}."));
             }
             Decision::Called(_) | Decision::Checked(_) | Decision::Copied(_) => {}
         }

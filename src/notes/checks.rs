@@ -40,14 +40,12 @@ pub fn add(survey: &mut Survey<'_>, assembly: &Assembly) {
         }
         lines_without.remove(&survey.line_start(survey.span(origin.exp).start));
         let (what, why) = Check { survey, blame: &blame, site, doubt: doubt(survey, site) }.words();
-        let text = match () {
-            _ if survey.level == Level::Plain => format!("{what}."),
-            _ if repeated.contains(&origin) && !checked_in_loop.contains(&(origin, op)) => {
-                format!("{what}, but only once, before the loop.")
-            }
-            _ => format!("{what}{why}"),
-        };
-        survey.add(origin, Topic::Check, text);
+        let is_before_loop = repeated.contains(&origin) && !checked_in_loop.contains(&(origin, op));
+        match survey.level {
+            Level::Plain => survey.add(origin, Topic::Check, what, ".".into()),
+            _ if is_before_loop => survey.add(origin, Topic::Check, what, ", but only once, before the loop.".into()),
+            _ => survey.add(origin, Topic::Check, what, why),
+        }
     }
     if survey.level == Level::Optimised {
         let text = "Nothing here needs a check of a type, an index or an overflow.";
@@ -92,7 +90,7 @@ impl Check<'_> {
             Op::Require(_, fault) if is_last => (format!("{code} always fails with “{}”", fault.phrase()), ".".into()),
             Op::Require(Test::Is(wanted), fault) => {
                 let subject = self.subject(fault).unwrap_or_else(|| self.side(0));
-                (format!("{code} checks that {subject} is {}", kind(wanted)), self.other_kinds(0, wanted))
+                (format!("{code} checks that {subject} is {}", kind(wanted)), self.other_kinds(0, "it", wanted))
             }
             Op::Require(Test::Within, Fault::OutOfBounds) => (format!("{code} checks its index"), self.index()),
             Op::Require(_, Fault::DivisionByZero) => {
@@ -103,30 +101,34 @@ impl Check<'_> {
             Op::Require(_, Fault::Pattern) => {
                 (format!("{code} checks the length of its array"), ": nothing shows that it is always right.".into())
             }
-            Op::Require(_, fault) => {
-                let known = match bounds(a.range) {
-                    none if none.is_empty() => format!(": nothing bounds {}.", self.side(0)),
-                    range => format!(": {} is only known to be a number{range}.", self.side(0)),
+            Op::Require(test, fault) => {
+                let (left, right) = (self.side(0), self.side(1));
+                let missing = match test {
+                    Test::Within => format!("{left} is from 0 to below {right}"),
+                    Test::NotEqual => format!("{left} is not {right}"),
+                    Test::LessOrEqual => format!("{left} is at most {right}"),
+                    Test::GreaterOrEqual => format!("{left} is at least {right}"),
+                    _ => "it cannot happen".into(),
                 };
-                (format!("{code} checks for “{}”", fault.phrase()), known)
+                (format!("{code} checks for “{}”", fault.phrase()), format!(": nothing shows that {missing}."))
             }
             Op::RequireWhen(given, wanted, _) => (
                 format!("{code} checks that {} is {} if it meets {}", self.side(1), kind(wanted), kind(given & a.tags)),
-                self.other_kinds(1, wanted),
+                self.other_kinds(1, "it", wanted),
             ),
             Op::Plus { .. } => {
                 let wanted = if (a.tags & b.tags).overlaps(Tags::NUMBER) { Tags::NUMBER } else { Tags::TEXT };
                 let side = usize::from(a.tags.within(wanted));
                 let what = format!("{code} tests whether it adds or joins, and a sum for overflow");
-                (what, self.other_kinds(side, wanted).replacen(" it ", &format!(" {} ", self.side(side)), 1))
+                (what, self.other_kinds(side, &self.side(side), wanted))
             }
             Op::Get | Op::Put if a.tags == Tags::TABLE => {
-                let why = if inst.op == Op::Get { "that is there" } else { "that a table can take" };
-                (format!("{code} looks in a table, and checks for a key {why}"), ".".into())
+                let why = if inst.op == Op::Get { "is there" } else { "can be one" };
+                (format!("{code} looks in a table, and checks that the key {why}"), ".".into())
             }
             Op::Get | Op::Put => {
                 let what = format!("{code} finds out as it runs what {} is, and checks the index or key", self.side(0));
-                (what, self.other_kinds(0, if b.tags.overlaps(Tags::NUMBER) { Tags::SEQUENCE } else { Tags::TABLE }))
+                (what, self.other_kinds(0, "it", if b.tags.overlaps(Tags::NUMBER) { Tags::SEQUENCE } else { Tags::TABLE }))
             }
             Op::Ord => (format!("{code} checks for an empty string"), ". A char would need no check.".into()),
             _ => (format!("{code} checks for overflow"), self.overflow()),
@@ -157,10 +159,11 @@ impl Check<'_> {
         let is_in_order = matches!(inst.op, Op::Arithmetic(..) | Op::Plus { .. } | Op::Get | Op::Put | Op::ShiftLeft);
         let written = self.part(position).filter(|_| is_in_order);
         let name = written.or_else(|| self.survey.operand(self.site, *inst.operands.get(position)?));
-        name.unwrap_or_else(|| "an operand".into())
+        let number = || Some(format!("`{}`", inst.operands.get(position)?.number()?));
+        name.or_else(number).unwrap_or_else(|| "an operand".into())
     }
 
-    fn other_kinds(&self, position: usize, wanted: Tags) -> String {
+    fn other_kinds(&self, position: usize, subject: &str, wanted: Tags) -> String {
         let Site { id, inst, .. } = self.site;
         let (kinds, unwanted) = (self.survey.program.kinds, self.doubt.facts[position].tags - wanted);
         if unwanted == Tags::NONE {
@@ -169,13 +172,18 @@ impl Check<'_> {
         let others = if (kinds - wanted).within(unwanted) { "any value".into() } else { kind(unwanted & kinds) };
         let culprit =
             inst.operands[position].var().and_then(|var| self.blame.find(self.survey, id, var, inst.origin, unwanted));
-        let Some(Culprit { origin, op }) = culprit else { return format!(": it may be {others}.") };
+        let Some(Culprit { origin, op }) = culprit else { return format!(": {subject} may be {others}.") };
         let advice = match op {
             _ if unwanted == Tags::FALSE => " A test for `false` before it would remove the check.",
             Some(Op::Load | Op::Get | Op::Walk(_)) => " A container that holds only one kind of value needs no check.",
             _ => " It needs no check if it only ever gets one kind of value.",
         };
-        format!(": it may be {others}, because of {}.{advice}", self.survey.code_and_line(origin.exp, inst.origin.exp))
+        let cause = if self.survey.code(origin.exp) == self.side(position) {
+            String::new()
+        } else {
+            format!(", because of {}", self.survey.code_and_line(origin.exp, inst.origin.exp))
+        };
+        format!(": {subject} may be {others}{cause}.{advice}")
     }
 
     fn index(&self) -> String {
@@ -196,7 +204,7 @@ impl Check<'_> {
         let flat = self.site.inst.operands.last().and_then(|flat| self.survey.definitions[self.site.id][flat.var()?]);
         let advice = match flat {
             Some(flat) if flat.op == Op::Flat => format!("{container} may grow or shrink, so a test must be close by."),
-            _ => format!("A test of that would, and so would a loop up to `length({}) - 1`.", bare(&container)),
+            _ => format!("A test of that, or a loop up to `length({}) - 1`, would remove it.", bare(&container)),
         };
         format!(": nothing shows that {missing}. {advice}")
     }

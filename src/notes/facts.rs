@@ -8,7 +8,7 @@ use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::MAX_LENGTH;
 
 /// A bound beyond this comes from the size of a word or of memory, and tells a reader nothing.
-const FAR: i64 = MAX_LENGTH / 2;
+const FAR: i64 = MAX_LENGTH >> 8;
 
 /// Each set with its words for one value and for several.
 const KINDS: [(Tags, &str, &str); 8] = [

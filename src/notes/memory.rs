@@ -4,31 +4,29 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::{Site, Survey};
 use super::{Copying, Decision, Topic};
-use crate::ir::{ExitKind, Function, FunctionId, Inst, Op, Operand, Origin, Var};
+use crate::ir::{ExitKind, Function, FunctionId, Inst, Local, Op, Operand, Origin, Role, Var};
 use crate::opt::Level;
 use crate::runtime::abi::library::{Builtin, Effect, Returns};
 use crate::runtime::abi::service::Walk;
 use crate::runtime::abi::tags::Tags;
-use crate::syntax::Span;
 use crate::syntax::tree::{Exp, ExpId, Prim};
 
 /// For each variable, the first code that needs it as a whole, and how.
 type Escapes = FxHashMap<(FunctionId, Var), (Origin, &'static str)>;
 
 pub fn add(survey: &mut Survey<'_>) {
-    let locals = survey.lowered.locals.list.values();
-    let cells: FxHashSet<Span> = locals.filter(|local| local.in_cell).map(|local| local.name).collect();
+    let cells = cells(survey);
     let escapes = if survey.level == Level::Optimised { escapes(survey) } else { Escapes::default() };
     let mut allocating: FxHashSet<ExpId> = FxHashSet::default();
     for site in survey.sites() {
         let note = append(survey, site).or_else(|| {
             let made = object_of(site.function, site.inst)?;
-            let text = cell(survey, site, &cells).unwrap_or_else(|| allocation(survey, site, made, &escapes));
+            let text = cell(site.inst, &cells).unwrap_or_else(|| allocation(survey, site, made, &escapes));
             Some((Topic::Allocates, text))
         });
         if let Some((topic, text)) = note {
             allocating.insert(site.inst.origin.exp);
-            survey.add(site.inst.origin, topic, text);
+            survey.add(site.inst.origin, topic, text, String::new());
         }
     }
     for function in survey.lowered.functions.values() {
@@ -72,15 +70,23 @@ fn object_of(function: &Function, inst: &Inst) -> Option<&'static str> {
     }
 }
 
-fn cell(survey: &Survey<'_>, Site { function, inst, .. }: Site<'_>, cells: &FxHashSet<Span>) -> Option<String> {
-    let name = function.names[inst.result?];
-    let is_written = matches!(survey.exp(inst.origin.exp), Some(Exp::Prim(Prim::MakeArray, parts)) if parts.len() == 1);
-    (inst.op == Op::NewArray && inst.operands.len() == 1 && cells.contains(&name) && !is_written).then(|| {
-        let name = survey.quoted(name);
-        format!(
-            "{name} gets a cell on the heap, since it is assigned and other code must see that. A parameter needs none."
-        )
-    })
+/// The variables that get their cells at each expression.
+fn cells(survey: &Survey<'_>) -> FxHashMap<ExpId, Vec<String>> {
+    let mut cells: FxHashMap<ExpId, Vec<String>> = FxHashMap::default();
+    for inst in survey.lowered.functions.values().flat_map(Function::insts) {
+        if let Op::Bind(local) = inst.op
+            && let Local { name, in_cell: true, role: Role::Bound | Role::Parameter(_), .. } = survey.lowered.locals.list[local]
+        {
+            cells.entry(inst.origin.exp).or_default().push(survey.quoted(name));
+        }
+    }
+    cells
+}
+
+fn cell(inst: &Inst, cells: &FxHashMap<ExpId, Vec<String>>) -> Option<String> {
+    let names = cells.get(&inst.origin.exp).filter(|_| inst.op == Op::NewArray && inst.operands.len() == 1)?;
+    let (names, verb) = (names[..names.len().min(4)].join(", "), if names.len() == 1 { "gets" } else { "each get" });
+    Some(format!("{names} {verb} a cell on the heap, so that other code sees each assignment. Passing the value on needs none."))
 }
 
 fn allocation(survey: &Survey<'_>, site: Site<'_>, made: &str, escapes: &Escapes) -> String {
@@ -114,7 +120,8 @@ fn escapes(survey: &Survey<'_>) -> Escapes {
                 note(inst.stored_operands(), inst.origin, "stores it");
                 match inst.op {
                     Op::Load | Op::Store if inst.operands[1].number().is_some() => {}
-                    Op::Load | Op::Store | Op::Require(_, _) => note(&inst.operands, inst.origin, "needs it whole"),
+                    Op::Load | Op::Store => note(&inst.operands[..1], inst.origin, "has an index that varies"),
+                    Op::Require(..) => {}
                     Op::Call(_) => note(&inst.operands, inst.origin, "passes it to a function that is not inlined"),
                     _ => note(&inst.operands, inst.origin, "needs it whole"),
                 }

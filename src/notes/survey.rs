@@ -32,7 +32,10 @@ pub struct Survey<'a> {
     found: FxHashMap<(u32, Topic, String), Copies>,
 }
 
+#[derive(Default)]
 struct Copies {
+    /// The rest of the text, as the first copy had it.
+    detail: String,
     /// Among the notes that start at one offset.
     rank: usize,
     function: Span,
@@ -75,19 +78,17 @@ impl<'a> Survey<'a> {
         self.entries.get(&exp).into_iter().flatten().rev().map(|&index| self.journal[index])
     }
 
-    pub fn add(&mut self, origin: Origin, topic: Topic, text: String) {
-        let place = self.program.places[origin.exp];
-        self.add_copy(place.span.start, topic, text, place.function, origin.inlined);
+    /// Copies that differ only in their `detail` get one note.
+    pub fn add(&mut self, origin: Origin, topic: Topic, text: String, detail: String) {
+        let (place, rank) = (self.program.places[origin.exp], self.found.len());
+        let first = Copies { detail, rank, function: place.function, calls: FxHashSet::default() };
+        self.found.entry((place.span.start, topic, text)).or_insert(first).calls.insert(origin.inlined);
     }
 
     /// A note that holds for every copy.
     pub fn add_at(&mut self, offset: u32, topic: Topic, text: String) {
-        self.add_copy(offset, topic, text, Span::default(), None);
-    }
-
-    fn add_copy(&mut self, offset: u32, topic: Topic, text: String, function: Span, call: Option<InlinedId>) {
-        let first = Copies { rank: self.found.len(), function, calls: FxHashSet::default() };
-        self.found.entry((offset, topic, text)).or_insert(first).calls.insert(call);
+        let all = Copies { rank: self.found.len(), ..Copies::default() };
+        self.found.entry((offset, topic, text)).or_insert(all);
     }
 
     pub fn into_notes(mut self) -> Vec<Note> {
@@ -98,6 +99,7 @@ impl<'a> Survey<'a> {
         let mut found: Vec<_> = std::mem::take(&mut self.found).into_iter().collect();
         found.sort_by_cached_key(|&((offset, topic, _), ref it)| (self.line_start(offset), topic, offset, it.rank));
         let note = |((offset, topic, mut text), it): ((u32, Topic, String), Copies)| {
+            text += &it.detail;
             if copies.get(&it.function).is_some_and(|all| all.iter().any(|copy| !it.calls.contains(copy))) {
                 text.extend(self.only_in(&it.calls, offset));
             }
@@ -109,6 +111,7 @@ impl<'a> Survey<'a> {
     fn only_in(&self, calls: &FxHashSet<Option<InlinedId>>, from: u32) -> Option<String> {
         let line_of = |call: InlinedId| self.line_start(self.span(self.program.inlined_calls[call].exp).start);
         let lines: BTreeSet<u32> = calls.iter().map(|call| call.map(line_of)).collect::<Option<_>>()?;
+        lines.first()?;
         let named: Vec<String> = lines.iter().take(MOST_COPIES_NAMED).map(|&line| self.line(line, from)).collect();
         let more = if lines.len() > named.len() { ", …" } else { "" };
         Some(format!(" (Where it is inlined on {}{more}.)", named.join(", ")))

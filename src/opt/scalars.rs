@@ -53,6 +53,8 @@ struct Group {
     escapes: bool,
     has_parameters: bool,
     is_written: bool,
+    /// What the source calls the value that is read from it, which for a cell is its variable.
+    name: Span,
     /// What each element may be. Empty until one of the arrays has been seen.
     elements: Vec<Fact>,
 }
@@ -89,9 +91,9 @@ fn choose(function: &mut Function) -> Fields {
     }
     let mut fields = Fields::default();
     for (var, &leader) in leaders.iter() {
-        let Group { escapes, has_parameters, is_written, elements } = &found[leader];
+        let Group { escapes, has_parameters, is_written, name, elements } = &found[leader];
         if !(*escapes || elements.is_empty() || *has_parameters && *is_written) {
-            let name = if elements.len() == 1 { function.names[var] } else { Span::default() };
+            let name = if elements.len() == 1 { *name } else { Span::default() };
             fields.insert(var, elements.iter().map(|&fact| function.new_var(fact, name)).collect());
         }
     }
@@ -121,7 +123,8 @@ fn examine(function: &Function, inst: &Inst, leaders: &Table<Var, Var>, found: &
             (Some(element), Op::Store) => {
                 (*element, group.is_written) = (element.join(function.fact(inst.operands[2])), true)
             }
-            (element, _) => group.escapes |= element.is_none(),
+            (Some(_), _) => group.name = inst.result.map_or(group.name, |result| function.names[result]),
+            (None, _) => group.escapes = true,
         }
     }
 }

@@ -14,7 +14,6 @@ pub mod nasm;
 mod prove;
 pub mod reg;
 mod select;
-pub mod source_lines;
 mod step;
 mod tables;
 

@@ -132,8 +132,8 @@ impl Lowering<'_> {
             self.bind_variable(definition.body, variable, argument);
         }
         for variable in self.homes.extra_parameters[id].clone() {
-            self.values[variable] =
-                self.add_parameter(ENTRY, self.tags_of_home(variable), self.tree.variables[variable]);
+            let name = if self.homes.in_cell[variable] { Span::default() } else { self.tree.variables[variable] };
+            self.values[variable] = self.add_parameter(ENTRY, self.tags_of_home(variable), name);
             self.declare(definition.body, variable, self.values[variable]);
         }
         self.end_arguments(definition.parameters.len());

@@ -71,7 +71,7 @@ impl Lowering<'_> {
     }
 
     fn settle(&mut self, exp: ExpId, variable: VarId, home: Operand) {
-        self.values[variable] = self.name(home, variable);
+        self.values[variable] = if self.homes.in_cell[variable] { home } else { self.name(home, variable) };
         if let Some(global) = self.homes.global_of[variable] {
             self.emit(exp, Op::SetGlobal(global), &[home]);
         }

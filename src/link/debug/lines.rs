@@ -12,31 +12,33 @@ use crate::ir::{InlinedId, Origin};
 /// A line in one copy of its function. Each copy needs a row, or a breakpoint would miss it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Stop {
-    line: u64,
+    line: (usize, u64),
     copy: Option<InlinedId>,
 }
 
-pub fn program(placed: &Placed<'_>) -> (LineProgram, FileId) {
-    let (folder, name) = (LineString::String(".".into()), LineString::String(placed.file_name()));
-    let mut program = LineProgram::new(ENCODING, LineEncoding::default(), folder, None, name.clone(), None);
-    let file = program.add_file(name, program.default_directory(), None);
+/// It gives the number of each file of the source too.
+pub fn program(placed: &Placed<'_>) -> (LineProgram, Vec<FileId>) {
+    let (folder, name) = (LineString::String(".".into()), |index: usize| LineString::String(placed.file_name(index)));
+    let mut program = LineProgram::new(ENCODING, LineEncoding::default(), folder, None, name(0), None);
+    let add = |index: usize| program.add_file(name(index), program.default_directory(), None);
+    let files: Vec<FileId> = (0..=placed.source.imports.len()).map(add).collect();
     program.begin_sequence(Some(Address::Constant(placed.address)));
     for function in &placed.functions {
-        rows(placed, function, |stretch, line| {
+        rows(placed, function, |stretch, (file, line)| {
             let row = program.row();
-            (row.file, row.line, row.address_offset) = (file, line, stretch.offsets.start.into());
+            (row.file, row.line, row.address_offset) = (files[file], line, stretch.offsets.start.into());
             // Neither a breakpoint nor `next` should stop on a rare path.
             row.is_statement = !stretch.first.rare;
             program.generate_row();
         });
     }
     program.end_sequence(placed.end_of_code().into());
-    (program, file)
+    (program, files)
 }
 
 /// Calls `add` for each line that starts at a stretch.
-fn rows(placed: &Placed<'_>, function: &PlacedFunction<'_>, mut add: impl FnMut(&Stretch<'_>, u64)) {
-    let stop_at = |origin: Origin| Stop { line: placed.line_of(origin), copy: origin.inlined };
+fn rows(placed: &Placed<'_>, function: &PlacedFunction<'_>, mut add: impl FnMut(&Stretch<'_>, (usize, u64))) {
+    let stop_at = |origin: Origin| Stop { line: placed.line_of(placed.assembly.places[origin.exp].span), copy: origin.inlined };
     let mut starts: Vec<(&Stretch<'_>, Stop)> =
         function.stretches.iter().map(|stretch| (stretch, stop_at(stretch.first.origin))).collect();
     starts.dedup_by_key(|(stretch, stop)| (stretch.first.rare, *stop));

@@ -1,23 +1,25 @@
-//! What debuggers and profilers need to know of the code: its symbols, and DWARF's [`lines`], [`scopes`] and [`unwind`]
-//! data.
+//! What debuggers and profilers need to know of the code: its symbols, and DWARF's [`lines`], [`scopes`],
+//! [`variables`] and [`unwind`] data.
 //!
 //! It is all worked out from where each line of the assembly has ended up, so it serves dynasmrt's bytes and nasm's alike.
 
+mod expression;
 mod lines;
 mod scopes;
+mod types;
 mod unwind;
+mod values;
+mod variables;
 
 use std::ops::Range;
 
 use gimli::write::{Address, AttributeValue, DwarfUnit, EndianVec, Sections};
 use gimli::{Encoding, Format, LittleEndian};
 
-use crate::ir::Origin;
-use crate::syntax::Source;
+use crate::syntax::{Positions, Source, Span};
 use crate::x64::assembly::{Assembly, FunctionCode, Line};
 use crate::x64::instr::Instr;
 use crate::x64::nasm::function_names;
-use crate::x64::source_lines::SourceLines;
 
 /// Version 4 is the last that every tool reads.
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
@@ -26,7 +28,7 @@ const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, addre
 pub struct Placed<'a> {
     assembly: &'a Assembly,
     source: &'a Source,
-    source_lines: SourceLines<'a>,
+    positions: Positions<'a>,
     /// Where the image starts. All offsets are from here.
     address: u64,
     functions: Vec<PlacedFunction<'a>>,
@@ -35,6 +37,8 @@ pub struct Placed<'a> {
 struct PlacedFunction<'a> {
     code: &'a FunctionCode,
     offsets: Range<u32>,
+    /// That of each line.
+    line_offsets: &'a [u32],
     /// They cover the function, with no gaps.
     stretches: Vec<Stretch<'a>>,
 }
@@ -47,10 +51,10 @@ struct Stretch<'a> {
 
 impl<'a> Placed<'a> {
     /// `offsets` has, for each function, the offset of each line and then of its end.
-    pub fn new(assembly: &'a Assembly, source: &'a Source, address: u64, offsets: &[Vec<u32>]) -> Self {
+    pub fn new(assembly: &'a Assembly, source: &'a Source, address: u64, offsets: &'a [Vec<u32>]) -> Self {
         let functions =
             assembly.functions.iter().zip(offsets).map(|(code, offsets)| PlacedFunction::new(code, offsets)).collect();
-        Placed { assembly, source, source_lines: SourceLines::new(&source.text), address, functions }
+        Placed { assembly, source, positions: Positions::new(source), address, functions }
     }
 
     /// The name and the addresses of each function. The first is the top level.
@@ -63,16 +67,16 @@ impl<'a> Placed<'a> {
     /// Calls `visit` with the name and the content of each DWARF section.
     pub fn sections(&self, mut visit: impl FnMut(&'static str, &[u8])) {
         let mut dwarf = DwarfUnit::new(ENCODING);
-        let (program, file) = lines::program(self);
+        let (program, files) = lines::program(self);
         dwarf.unit.line_program = program;
         let root = dwarf.unit.get_mut(dwarf.unit.root());
         root.set(gimli::DW_AT_producer, AttributeValue::String(concat!("Sunbeam ", env!("CARGO_PKG_VERSION")).into()));
-        // DWARF has no code for Sunbeam. With C's, gdb takes names as they are and can evaluate `$rdi >> 1`.
-        root.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C));
-        root.set(gimli::DW_AT_name, AttributeValue::String(self.file_name()));
+        // DWARF has no code for Sunbeam. With Rust's, gdb prints arrays in brackets and can tell values by their tags.
+        root.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_Rust));
+        root.set(gimli::DW_AT_name, AttributeValue::String(self.file_name(0)));
         root.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(self.address)));
         root.set(gimli::DW_AT_high_pc, AttributeValue::Udata(self.end_of_code().into()));
-        scopes::add(self, &mut dwarf.unit, file);
+        scopes::add(self, &mut dwarf.unit, &files);
 
         let mut sections = Sections::new(EndianVec::new(LittleEndian));
         dwarf.write(&mut sections).expect("the unit is valid");
@@ -86,13 +90,15 @@ impl<'a> Placed<'a> {
     }
 
     /// As the user gave it. The folder of the build is left out, so that the same input gives the same bytes anywhere.
-    fn file_name(&self) -> Vec<u8> {
+    fn file_name(&self, index: usize) -> Vec<u8> {
         // DWARF can hold neither a NUL nor an empty name.
-        Some(self.source.name.replace('\0', "")).filter(|name| !name.is_empty()).unwrap_or("?".into()).into()
+        Some(self.source.file(index).name.replace('\0', "")).filter(|name| !name.is_empty()).unwrap_or("?".into()).into()
     }
 
-    fn line_of(&self, origin: Origin) -> u64 {
-        self.source_lines.number_at(self.assembly.places[origin.exp].span.start) as u64
+    /// The index of the file, and the line in it.
+    fn line_of(&self, span: Span) -> (usize, u64) {
+        let line = self.positions.line_at(span.start);
+        (line.file.index, line.number as u64)
     }
 
     fn address_at(&self, offset: u32) -> u64 {
@@ -105,7 +111,7 @@ impl<'a> Placed<'a> {
 }
 
 impl<'a> PlacedFunction<'a> {
-    fn new(code: &'a FunctionCode, offsets: &[u32]) -> Self {
+    fn new(code: &'a FunctionCode, offsets: &'a [u32]) -> Self {
         let entry = code.lines.iter().position(|line| line.instr == Instr::Label(code.entry));
         let (start, end) = (offsets[entry.expect("a function has an entry")], offsets[code.lines.len()]);
         let likeness = |line: &Line| (line.origin, line.framed, line.rare);
@@ -121,6 +127,6 @@ impl<'a> PlacedFunction<'a> {
                 }
             }
         }
-        PlacedFunction { code, offsets: start..end, stretches }
+        PlacedFunction { code, offsets: start..end, line_offsets: offsets, stretches }
     }
 }

@@ -9,6 +9,7 @@ use gimli::write::{self, Address, AttributeValue, FileId, RangeList, Unit, UnitE
 use rustc_hash::FxHashMap;
 
 use super::Placed;
+use super::variables::Variables;
 use crate::ids::{Table, id};
 use crate::ir::{InlinedId, Origin};
 use crate::syntax::Span;
@@ -32,12 +33,14 @@ struct Scopes<'a> {
     known: FxHashMap<(Span, Option<InlinedId>), ScopeId>,
 }
 
-pub fn add(placed: &Placed<'_>, unit: &mut Unit, file: FileId) {
-    let mut writer = Writer { placed, unit, file, originals: FxHashMap::default() };
+pub fn add(placed: &Placed<'_>, unit: &mut Unit, files: &[FileId]) {
+    let mut writer = Writer { placed, unit, files, originals: FxHashMap::default() };
+    let mut variables = Variables::new(placed);
     for function in &placed.functions {
         let mut scopes = Scopes { placed, list: Table::default(), known: FxHashMap::default() };
         function.stretches.iter().for_each(|stretch| scopes.cover(stretch.first.origin, &stretch.offsets));
-        writer.write(&scopes.list);
+        let entry = writer.write(&scopes.list);
+        variables.add(function, writer.unit, entry);
     }
 }
 
@@ -69,22 +72,24 @@ impl Scopes<'_> {
 struct Writer<'a> {
     placed: &'a Placed<'a>,
     unit: &'a mut Unit,
-    file: FileId,
+    files: &'a [FileId],
     /// For each function that is inlined anywhere, the entry that its copies refer to. gdb finds the name by it.
     originals: FxHashMap<Span, UnitEntryId>,
 }
 
 impl Writer<'_> {
-    fn write(&mut self, scopes: &Table<ScopeId, Scope>) {
+    /// Gives the entry of the first.
+    fn write(&mut self, scopes: &Table<ScopeId, Scope>) -> UnitEntryId {
         let mut entries: Table<ScopeId, UnitEntryId> = Table::default();
         for scope in scopes.values() {
             let id = match scope.caller {
                 Some((around, call)) => self.add_inlined(scope.name, entries[around], call),
                 None => self.add_function(scope.name),
             };
-            self.set_addresses(id, &scope.offsets);
+            set_addresses(self.placed, self.unit, id, &scope.offsets);
             entries.push(id);
         }
+        entries[ScopeId(0)]
     }
 
     fn add_function(&mut self, name: Span) -> UnitEntryId {
@@ -101,23 +106,22 @@ impl Writer<'_> {
             self.originals.insert(name, original);
         }
         let id = self.unit.add(around, gimli::DW_TAG_inlined_subroutine);
-        let entry = self.unit.get_mut(id);
+        let (entry, (file, line)) = (self.unit.get_mut(id), self.placed.line_of(self.placed.assembly.places[call.exp].span));
         entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(self.originals[&name]));
-        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.file)));
-        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(self.placed.line_of(call)));
+        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.files[file])));
+        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(line));
         id
     }
+}
 
-    fn set_addresses(&mut self, id: UnitEntryId, offsets: &[Range<u32>]) {
-        if let [only] = offsets {
-            let (entry, start) = (self.unit.get_mut(id), Address::Constant(self.placed.address_at(only.start)));
-            entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(start));
-            entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(only.len() as u64));
-        } else {
-            let pair =
-                |range: &Range<u32>| write::Range::OffsetPair { begin: range.start.into(), end: range.end.into() };
-            let list = self.unit.ranges.add(RangeList(offsets.iter().map(pair).collect()));
-            self.unit.get_mut(id).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
-        }
+pub fn set_addresses(placed: &Placed<'_>, unit: &mut Unit, id: UnitEntryId, offsets: &[Range<u32>]) {
+    if let [only] = offsets {
+        let (entry, start) = (unit.get_mut(id), Address::Constant(placed.address_at(only.start)));
+        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(start));
+        entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(only.len() as u64));
+    } else {
+        let pair = |range: &Range<u32>| write::Range::OffsetPair { begin: range.start.into(), end: range.end.into() };
+        let list = unit.ranges.add(RangeList(offsets.iter().map(pair).collect()));
+        unit.get_mut(id).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
     }
 }

@@ -8,6 +8,8 @@ use super::holdings::Tracker;
 use super::names::shortened;
 use super::syntax::Nasm;
 use super::{LineId, Printer, Row, RowKind};
+use crate::ir::Origin;
+use crate::syntax::SourceLine;
 use crate::x64::assembly::{FunctionCode, LabelName, Line};
 use crate::x64::encode::measure;
 use crate::x64::instr::{Instr, Label};
@@ -31,7 +33,7 @@ impl Printer<'_> {
         self.row(RowKind::Other, &format!("global {symbol}:function ({symbol}.end - {symbol})"), "");
 
         let mut tracker = Tracker::new(code, &self.assembly.labels);
-        let (mut quoted, mut text) = (None, String::new());
+        let (mut quoted, mut copy, mut text) = (None, (code.name, None), String::new());
         for (index, line) in code.lines.iter().enumerate() {
             let id = Some(LineId { function, index });
             if line.rare && !code.lines[index - 1].rare {
@@ -55,13 +57,19 @@ impl Printer<'_> {
                 }
                 Instr::Align(_) => (self.visit)(Row { line: id, ..Row::new(RowKind::Data, &text, "") }),
                 _ => {
-                    let number = self.source_lines.number_at(self.assembly.places[line.origin.exp].span.start);
-                    let source_line = Some(number);
-                    if quoted.replace(number) != source_line {
-                        let quotation = self.quotation(number);
+                    let place = self.assembly.places[line.origin.exp];
+                    let from = self.lines.line_at(place.span.start);
+                    let (source_line, now) = (Some(from.span.start), (place.function, line.origin.inlined));
+                    if std::mem::replace(&mut copy, now) != now {
+                        let landmark = self.landmark(code, line.origin);
+                        (self.visit)(Row { line: id, ..Row::new(RowKind::Landmark, "", &landmark) });
+                        quoted = None;
+                    }
+                    if quoted.replace(from.span.start) != source_line {
+                        let quotation = self.quotation(from);
                         (self.visit)(Row { line: id, source_line, ..Row::new(RowKind::Source, "", &quotation) });
                     }
-                    let comment = self.comment(line, &holdings);
+                    let comment = self.comment(&code.lines[index..], &holdings);
                     let row = Row::new(RowKind::Instruction, &text, &comment);
                     (self.visit)(Row { line: id, source_line, holdings: Some(&holdings), ..row });
                 }
@@ -119,11 +127,27 @@ impl Printer<'_> {
         }
     }
 
-    fn quotation(&self, number: usize) -> String {
-        let text = self.source_lines.text_of(number).trim_start();
-        match text.char_indices().nth(LONGEST_QUOTATION) {
-            Some((cut, _)) => format!("{number}: {}...", &text[..cut]),
-            None => format!("{number}: {text}"),
+    /// Says which copy of which function the code at `origin` is in.
+    fn landmark(&self, code: &FunctionCode, origin: Origin) -> String {
+        let function = self.assembly.places[origin.exp].function;
+        let name = Some(shortened(function, self.source)).filter(|name| !name.is_empty()).unwrap_or("the top level");
+        match origin.inlined.map(|call| self.assembly.places[self.assembly.inlined_calls[call].exp].span) {
+            Some(call) => format!("-- {name}, inlined at line {}", line_name(self.lines.line_at(call.start))),
+            None if function == code.name => format!("-- back in {name}"),
+            None => format!("-- {name}, inlined at a tail call"),
         }
     }
+
+    fn quotation(&self, line: SourceLine<'_>) -> String {
+        let text = self.source.slice(line.span).trim_start();
+        match text.char_indices().nth(LONGEST_QUOTATION) {
+            Some((cut, _)) => format!("{}: {}...", line_name(line), &text[..cut]),
+            None => format!("{}: {text}", line_name(line)),
+        }
+    }
+}
+
+/// A line of the main file needs only its number.
+fn line_name(line: SourceLine<'_>) -> String {
+    if line.file.index == 0 { line.number.to_string() } else { format!("{}:{}", line.file.name, line.number) }
 }

@@ -8,15 +8,28 @@ use crate::runtime::abi::value::LONG_STRING;
 use crate::x64::assembly::{Content, Data, Field};
 
 const BYTES_IN_A_ROW: usize = 100;
+const FIELDS_IN_A_ROW: usize = 5;
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    /// It has only the names of its fields here, to be short.
     pub(super) fn header(&mut self) {
-        let header = &self.assembly.header;
-        self.start(header, "the runtime finds all else from here");
-        if let Content::Records(columns, fields) = &header.content {
-            for (&field, column) in fields.iter().zip(*columns) {
-                self.row(RowKind::Data, &format!("dd {}", self.field(field)), column);
-            }
+        self.row(RowKind::Label, &format!("{IMAGE}:"), "the runtime finds all else from here");
+        for names in self.header_content().0.chunks(FIELDS_IN_A_ROW) {
+            self.row(RowKind::Data, &format!("dd .{}", names.join(", .")), "");
+        }
+    }
+
+    pub(super) fn header_fields(&mut self) {
+        let (names, fields) = self.header_content();
+        for (name, &field) in names.iter().zip(fields) {
+            self.row(RowKind::Other, &format!("{IMAGE}.{name} equ {}", self.field(field)), "");
+        }
+    }
+
+    fn header_content(&self) -> (&'static [&'static str], &'a [Field]) {
+        match &self.assembly.header.content {
+            Content::Records(names, fields) => (names, fields),
+            _ => unreachable!("the header is a record"),
         }
     }
 

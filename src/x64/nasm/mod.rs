@@ -10,7 +10,7 @@ mod code;
 mod comments;
 mod data;
 mod holdings;
-mod introduction;
+mod key;
 mod names;
 mod row;
 mod steps;
@@ -28,9 +28,8 @@ pub use tokens::Token;
 
 use super::assembly::{Assembly, Content};
 use super::instr::Label;
-use super::source_lines::SourceLines;
 use crate::ids::Table;
-use crate::syntax::Source;
+use crate::syntax::{Positions, Source};
 
 pub fn text(assembly: &Assembly, source: &Source) -> String {
     let mut text = String::new();
@@ -44,7 +43,7 @@ pub fn rows(assembly: &Assembly, source: &Source, visit: &mut dyn FnMut(Row<'_>)
     let mut printer = Printer {
         assembly,
         source,
-        source_lines: SourceLines::new(&source.text),
+        lines: Positions::new(source),
         names: Names::new(&assembly.labels, functions, &assembly.globals, source),
         literals: FxHashMap::default(),
         positions: Table::filled(assembly.labels.len(), None),
@@ -60,12 +59,13 @@ pub fn rows(assembly: &Assembly, source: &Source, visit: &mut dyn FnMut(Row<'_>)
     printer.header();
     (0..assembly.functions.len()).for_each(|index| printer.function(index));
     printer.tables();
+    printer.key();
 }
 
 struct Printer<'a> {
     assembly: &'a Assembly,
     source: &'a Source,
-    source_lines: SourceLines<'a>,
+    lines: Positions<'a>,
     names: Names,
     literals: FxHashMap<Label, &'a [u8]>,
     /// Working space for [`super::encode::measure`].

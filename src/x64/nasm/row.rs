@@ -16,8 +16,8 @@ pub struct Row<'a> {
     pub comment: Cow<'a, str>,
     /// What the row shows, if it is inside a function.
     pub line: Option<LineId>,
-    /// The line of the source that a quotation or an instruction belongs to, counted from 1.
-    pub source_line: Option<usize>,
+    /// Where the line of the source starts that a quotation or an instruction belongs to.
+    pub source_line: Option<u32>,
     /// For an instruction, the variables in the registers when it starts.
     pub holdings: Option<&'a Holdings>,
 }
@@ -30,6 +30,8 @@ pub enum RowKind {
     Definition,
     /// A comment that quotes the source.
     Source,
+    /// A comment that says what the next instructions are a part of.
+    Landmark,
     Label,
     Instruction,
     Data,
@@ -63,7 +65,7 @@ impl<'a> Row<'a> {
     /// Lays the row out, and leaves it to `code` and `comment` to write those parts.
     pub fn write_with(&self, text: &mut String, code: impl Fn(&mut String, &str), comment: impl Fn(&mut String, &str)) {
         let indent =
-            if matches!(self.kind, RowKind::Source | RowKind::Instruction | RowKind::Data) { INDENT } else { "" };
+            if matches!(self.kind, RowKind::Source | RowKind::Landmark | RowKind::Instruction | RowKind::Data) { INDENT } else { "" };
         text.push_str(indent);
         code(text, self.code);
         if !self.comment.is_empty() {

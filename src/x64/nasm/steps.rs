@@ -79,7 +79,7 @@ impl StepPrinter<'_> {
                 code = format!("{output} = {code}({})", self.list(arguments));
             }
             let kind = if matches!(line.instr, Instr::Label(_)) { RowKind::Label } else { RowKind::Instruction };
-            self.row(kind, &code, &plain(line.note).unwrap_or_default(), Some(line.origin.exp));
+            self.row(kind, &code, &plain(line).unwrap_or_default(), Some(line.origin.exp));
         }
     }
 

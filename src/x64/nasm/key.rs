@@ -1,4 +1,4 @@
-//! The top of the text: what a reader must know first, and names for the offsets that the code uses.
+//! The top of the text, which is short so that the code is on the first screen, and the key at its end.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,17 @@ use super::{Printer, RowKind};
 use crate::runtime::abi::context::service_offset;
 use crate::x64::instr::Instr;
 
-const CONVENTIONS: &str = "\
-A value is one word. A number is twice its value; the low bits 001 mark an array,
-011 a string, 101 a char and 111 a boolean.
+const FIRST_WORDS: &str = "\
+A number is twice its value. The low bits 001 mark an array, 011 a string, 101 a char,
+and 111 a boolean or a table. The key at the end of this text has the rest.";
+
+const KEY: &str = "\
+The key.
+
+An array or a string is an address plus its tag. There lies its length, with no tag, and then
+a word for each element or a byte for each char. An array that has outgrown itself has bit 62 set
+in its first word, and the other bits are its storage: an array with spare room. A table is an
+address plus 7. The runtime looks its keys up, and the code reads only how many there are.
 
 Arguments go in rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp and r12, and a result in rax.
 r14 is the next free byte of the heap, and r11 is scratch. r15 points at the runtime:
@@ -19,23 +27,27 @@ in rax and may change any register, as a function does. Other calls change only 
 To run this file, as x.s:
   sunbeam runtime && nasm -f elf64 x.s && cc x.o sunbeam-runtime.o -o x && ./x";
 
-const DIRECTIVES: &str = "\
-%use smartalign
-alignmode p6, nojmp
-section .note.GNU-stack noalloc noexec nowrite progbits";
-
 impl Printer<'_> {
     pub(super) fn introduction(&mut self) {
         let title = format!("{}, compiled by Sunbeam {}.", self.source.name, env!("CARGO_PKG_VERSION"));
-        [&title, ""].into_iter().chain(CONVENTIONS.lines()).for_each(|line| self.row(RowKind::Other, "", line));
+        [&title[..]].into_iter().chain(FIRST_WORDS.lines()).for_each(|line| self.row(RowKind::Other, "", line));
+        self.row(RowKind::Other, "%use smartalign", "");
+        self.row(RowKind::Other, "alignmode p6, nojmp", "");
+        self.row(RowKind::Other, &format!("section {SECTION} progbits alloc exec nowrite align=64"), "");
+        self.row(RowKind::Other, &format!("global {IMAGE}"), "");
+    }
+
+    pub(super) fn key(&mut self) {
+        self.blank();
+        KEY.lines().for_each(|line| self.row(RowKind::Other, "", line));
         self.blank();
         for (offset, (name, meaning)) in self.context_words() {
             self.row(RowKind::Definition, &format!("{name:19} equ {offset}"), meaning);
         }
         self.blank();
-        DIRECTIVES.lines().for_each(|directive| self.row(RowKind::Other, directive, ""));
-        self.row(RowKind::Other, &format!("section {SECTION} progbits alloc exec nowrite align=64"), "");
-        self.row(RowKind::Other, &format!("global {IMAGE}"), "");
+        self.header_fields();
+        self.blank();
+        self.row(RowKind::Other, "section .note.GNU-stack noalloc noexec nowrite progbits", "");
     }
 
     fn context_words(&self) -> BTreeMap<i32, (String, &'static str)> {
