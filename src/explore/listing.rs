@@ -45,7 +45,10 @@ impl Lister<'_> {
         }
         let assembly = self.assembly;
         let Some(line) = row.line.and_then(|id| assembly.functions[id.function].lines.get(id.index)) else { return };
-        let mut attributes = row.source_line.map(|number| self.bands.attributes(1 + self.source.text[..number as usize].matches('\n').count())).unwrap_or_default();
+        let mut attributes = row
+            .source_line
+            .map(|number| self.bands.attributes(1 + self.source.text[..number as usize].matches('\n').count()))
+            .unwrap_or_default();
         let (class, code) = match (row.kind, line.instr) {
             (RowKind::Instruction, _) => {
                 self.listing.instruction_count += usize::from(!line.rare);

@@ -22,7 +22,12 @@ pub fn add(survey: &mut Survey<'_>) {
                 survey.add_at(offset, Topic::Inlined, format!("{} is a tail call, and has become a loop.", code()));
             }
             Decision::Vector { lanes } => {
-                survey.add(origin, Topic::Vector, format!("The loop is vector code, and takes {lanes} turns at once."), String::new());
+                survey.add(
+                    origin,
+                    Topic::Vector,
+                    format!("The loop is vector code, and takes {lanes} turns at once."),
+                    String::new(),
+                );
             }
             Decision::Scalar { obstacle, culprit } => {
                 let why = obstacle.explanation().replace("{}", &survey.code_and_line(culprit.exp, origin.exp));

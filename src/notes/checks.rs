@@ -128,7 +128,10 @@ impl Check<'_> {
             }
             Op::Get | Op::Put => {
                 let what = format!("{code} finds out as it runs what {} is, and checks the index or key", self.side(0));
-                (what, self.other_kinds(0, "it", if b.tags.overlaps(Tags::NUMBER) { Tags::SEQUENCE } else { Tags::TABLE }))
+                (
+                    what,
+                    self.other_kinds(0, "it", if b.tags.overlaps(Tags::NUMBER) { Tags::SEQUENCE } else { Tags::TABLE }),
+                )
             }
             Op::Ord => (format!("{code} checks for an empty string"), ". A char would need no check.".into()),
             _ => (format!("{code} checks for overflow"), self.overflow()),

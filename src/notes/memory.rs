@@ -75,7 +75,8 @@ fn cells(survey: &Survey<'_>) -> FxHashMap<ExpId, Vec<String>> {
     let mut cells: FxHashMap<ExpId, Vec<String>> = FxHashMap::default();
     for inst in survey.lowered.functions.values().flat_map(Function::insts) {
         if let Op::Bind(local) = inst.op
-            && let Local { name, in_cell: true, role: Role::Bound | Role::Parameter(_), .. } = survey.lowered.locals.list[local]
+            && let Local { name, in_cell: true, role: Role::Bound | Role::Parameter(_), .. } =
+                survey.lowered.locals.list[local]
         {
             cells.entry(inst.origin.exp).or_default().push(survey.quoted(name));
         }
@@ -86,7 +87,9 @@ fn cells(survey: &Survey<'_>) -> FxHashMap<ExpId, Vec<String>> {
 fn cell(inst: &Inst, cells: &FxHashMap<ExpId, Vec<String>>) -> Option<String> {
     let names = cells.get(&inst.origin.exp).filter(|_| inst.op == Op::NewArray && inst.operands.len() == 1)?;
     let (names, verb) = (names[..names.len().min(4)].join(", "), if names.len() == 1 { "gets" } else { "each get" });
-    Some(format!("{names} {verb} a cell on the heap, so that other code sees each assignment. Passing the value on needs none."))
+    Some(format!(
+        "{names} {verb} a cell on the heap, so that other code sees each assignment. Passing the value on needs none."
+    ))
 }
 
 fn allocation(survey: &Survey<'_>, site: Site<'_>, made: &str, escapes: &Escapes) -> String {

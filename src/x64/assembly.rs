@@ -88,7 +88,10 @@ pub enum Note {
     /// The instruction writes this many chars, which are the low bytes of the word.
     Chars(u64, u8),
     /// The instruction's constant is 2 to the power `shift`, over the divisor.
-    Reciprocal { divisor: u64, shift: u8 },
+    Reciprocal {
+        divisor: u64,
+        shift: u8,
+    },
     Remark(&'static &'static str),
     /// The instruction fills the home of this variable.
     Home(LocalId),

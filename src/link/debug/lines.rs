@@ -38,7 +38,8 @@ pub fn program(placed: &Placed<'_>) -> (LineProgram, Vec<FileId>) {
 
 /// Calls `add` for each line that starts at a stretch.
 fn rows(placed: &Placed<'_>, function: &PlacedFunction<'_>, mut add: impl FnMut(&Stretch<'_>, (usize, u64))) {
-    let stop_at = |origin: Origin| Stop { line: placed.line_of(placed.assembly.places[origin.exp].span), copy: origin.inlined };
+    let stop_at =
+        |origin: Origin| Stop { line: placed.line_of(placed.assembly.places[origin.exp].span), copy: origin.inlined };
     let mut starts: Vec<(&Stretch<'_>, Stop)> =
         function.stretches.iter().map(|stretch| (stretch, stop_at(stretch.first.origin))).collect();
     starts.dedup_by_key(|(stretch, stop)| (stretch.first.rare, *stop));

@@ -92,7 +92,10 @@ impl<'a> Placed<'a> {
     /// As the user gave it. The folder of the build is left out, so that the same input gives the same bytes anywhere.
     fn file_name(&self, index: usize) -> Vec<u8> {
         // DWARF can hold neither a NUL nor an empty name.
-        Some(self.source.file(index).name.replace('\0', "")).filter(|name| !name.is_empty()).unwrap_or("?".into()).into()
+        Some(self.source.file(index).name.replace('\0', ""))
+            .filter(|name| !name.is_empty())
+            .unwrap_or("?".into())
+            .into()
     }
 
     /// The index of the file, and the line in it.

@@ -106,7 +106,8 @@ impl Writer<'_> {
             self.originals.insert(name, original);
         }
         let id = self.unit.add(around, gimli::DW_TAG_inlined_subroutine);
-        let (entry, (file, line)) = (self.unit.get_mut(id), self.placed.line_of(self.placed.assembly.places[call.exp].span));
+        let (entry, (file, line)) =
+            (self.unit.get_mut(id), self.placed.line_of(self.placed.assembly.places[call.exp].span));
         entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(self.originals[&name]));
         entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.files[file])));
         entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(line));

@@ -153,7 +153,12 @@ fn variant(unit: &mut Unit, part: UnitEntryId, bits: Option<u64>, content: UnitE
 
 fn base(unit: &mut Unit, name: &str, encoding: DwAte, bytes: usize) -> UnitEntryId {
     let size = (gimli::DW_AT_byte_size, AttributeValue::Udata(bytes as u64));
-    add(unit, None, gimli::DW_TAG_base_type, [named(name), (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding)), size])
+    add(
+        unit,
+        None,
+        gimli::DW_TAG_base_type,
+        [named(name), (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding)), size],
+    )
 }
 
 fn add(

@@ -63,7 +63,9 @@ fn pieces(copy: &Type, word: Program) -> Program {
         Type::Text => chars_of(word.op(gimli::DW_OP_dup)).piece().load(-(STRING_TAG as i32)).piece(),
         Type::Array(element, count) => {
             let offsets = (ELEMENTS..).step_by(WORD).take(*count as usize);
-            offsets.fold(word, |array, offset| pieces(element, array.op(gimli::DW_OP_dup).load(offset))).op(gimli::DW_OP_drop)
+            offsets
+                .fold(word, |array, offset| pieces(element, array.op(gimli::DW_OP_dup).load(offset)))
+                .op(gimli::DW_OP_drop)
         }
         Type::Immediate => {
             let is_symbol = word.op(gimli::DW_OP_dup).with(gimli::DW_OP_and, 1);

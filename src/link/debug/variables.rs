@@ -53,7 +53,8 @@ impl<'a> Variables<'a> {
             }
             blocks.insert(id, block);
             let is_parameter = matches!(local.role, Role::Parameter(_));
-            let variable = unit.add(block, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable });
+            let variable =
+                unit.add(block, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable });
             let word = self.word(function, local, filled.get(&id).copied());
             let (kind, location) = values::show(self.locals.outlines.get(&local.variable), word, &mut self.types, unit);
             let variable = unit.get_mut(variable);
@@ -78,7 +79,9 @@ impl<'a> Variables<'a> {
                 let Local { home, outer, .. } = self.locals.list[id];
                 next = outer;
                 match home.map(|home| home as usize) {
-                    Some(home) if open.get(home).is_some_and(|&(other, _)| other == id) => (kept, next) = (home + 1, None),
+                    Some(home) if open.get(home).is_some_and(|&(other, _)| other == id) => {
+                        (kept, next) = (home + 1, None)
+                    }
                     Some(_) => entered.push(id),
                     None => {
                         next = with_home.get(&id).copied().unwrap_or(outer);
@@ -101,7 +104,9 @@ impl<'a> Variables<'a> {
             None => program.push(GONE),
         };
         let stored = |program: Program| {
-            let Some(home) = local.home else { return if local.role == Role::Global { global(program) } else { program.push(GONE) } };
+            let Some(home) = local.home else {
+                return if local.role == Role::Global { global(program) } else { program.push(GONE) };
+            };
             let offset = (home as i32 - 1) * WORD as i32 - function.code.frame_bytes as i32;
             let word = program.frame().load(offset);
             if local.global.is_none() {
@@ -109,10 +114,18 @@ impl<'a> Variables<'a> {
             }
             // The top level's frame has let go of it, but a function may still read it. If none will, it has become 0.
             let kept = |program| global(Program::op(program, gimli::DW_OP_drop));
-            word.if_it_is(GONE, |gone| kept(gone).if_it_is(0, |zero| zero.with(gimli::DW_OP_plus, GONE), |it| it), |it| it)
+            word.if_it_is(
+                GONE,
+                |gone| kept(gone).if_it_is(0, |zero| zero.with(gimli::DW_OP_plus, GONE), |it| it),
+                |it| it,
+            )
         };
         let content = |word: Program| {
-            if local.in_cell { word.if_it_is(GONE, |it| it, |cell| cell.load((WORD as u64 - ARRAY_TAG) as i32)) } else { word }
+            if local.in_cell {
+                word.if_it_is(GONE, |it| it, |cell| cell.load((WORD as u64 - ARRAY_TAG) as i32))
+            } else {
+                word
+            }
         };
         let (Role::Parameter(position) | Role::Captured(position), Some(filled)) = (local.role, filled) else {
             return content(stored(Program::default()));
@@ -122,7 +135,8 @@ impl<'a> Variables<'a> {
             Some(&reg) => program.register(number_of(reg)),
             None => program.push(GONE),
         };
-        let is_early = Program::default().register(X86_64::RA).with(gimli::DW_OP_le, self.placed.address_at(filled) as i64);
+        let is_early =
+            Program::default().register(X86_64::RA).with(gimli::DW_OP_le, self.placed.address_at(filled) as i64);
         is_early.choose(argument, |program| content(stored(program)))
     }
 }
@@ -130,7 +144,9 @@ impl<'a> Variables<'a> {
 /// The offset of the instruction that first fills each home.
 fn first_fillings(function: &PlacedFunction<'_>) -> FxHashMap<LocalId, u32> {
     let lines = function.code.lines.iter().zip(function.line_offsets).rev();
-    lines.filter_map(|(line, &offset)| if let Note::Home(local) = line.note { Some((local, offset)) } else { None }).collect()
+    lines
+        .filter_map(|(line, &offset)| if let Note::Home(local) = line.note { Some((local, offset)) } else { None })
+        .collect()
 }
 
 /// DWARF has its own order for the first eight.

@@ -85,7 +85,9 @@ fn constant<'a>(value: Value, instr: Instr, variable: impl Fn(Reg) -> Option<&'a
             let op = if offset < 0 { Alu::Sub } else { Alu::Add };
             return Some(operation(op, variable(base), &spelled(i64::from(offset).abs())?));
         }
-        Instr::Lea(_, Mem { base: Some(base), .. }) => return Some(operation(Alu::Add, variable(base), &shown(value)?)),
+        Instr::Lea(_, Mem { base: Some(base), .. }) => {
+            return Some(operation(Alu::Add, variable(base), &shown(value)?));
+        }
         Instr::Alu(op, left, Arg::Imm(bits)) => return Some(operation(op, name(left), &spelled(bits.into())?)),
         Instr::Alu(op, left, _) => return Some(operation(op, name(left), &shown(value)?)),
         Instr::Mov(_, Arg::Imm(bits)) => bits.into(),
@@ -98,7 +100,8 @@ fn constant<'a>(value: Value, instr: Instr, variable: impl Fn(Reg) -> Option<&'a
 
 /// What an instruction with no note does, where its form alone says so.
 fn idiom(instr: Instr, next: &Line) -> Option<String> {
-    let is_element = |mem: Mem| mem.scale == WORD as u8 / 2 && (mem.offset as u64).wrapping_add(ARRAY_TAG) & TAG_MASK == 0;
+    let is_element =
+        |mem: Mem| mem.scale == WORD as u8 / 2 && (mem.offset as u64).wrapping_add(ARRAY_TAG) & TAG_MASK == 0;
     Some(match (instr, next.instr, next.note) {
         (Instr::MovConstant(SCRATCH, _), _, Note::Chars(..)) => plain(next)?,
         (Instr::MovConstant(SCRATCH, _), _, Note::Remark(remark)) => format!("a constant for the next: {remark}"),

@@ -64,8 +64,12 @@ impl<'a> Row<'a> {
 
     /// Lays the row out, and leaves it to `code` and `comment` to write those parts.
     pub fn write_with(&self, text: &mut String, code: impl Fn(&mut String, &str), comment: impl Fn(&mut String, &str)) {
-        let indent =
-            if matches!(self.kind, RowKind::Source | RowKind::Landmark | RowKind::Instruction | RowKind::Data) { INDENT } else { "" };
+        let indent = if matches!(self.kind, RowKind::Source | RowKind::Landmark | RowKind::Instruction | RowKind::Data)
+        {
+            INDENT
+        } else {
+            ""
+        };
         text.push_str(indent);
         code(text, self.code);
         if !self.comment.is_empty() {
