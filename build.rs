@@ -118,7 +118,7 @@ fn offline_cargo(project: &Path) -> Command {
 fn link_runtime(out: &Path) {
     let link = |flags: &str, image_address: u64| {
         let mut cc = Command::new("cc");
-        cc.current_dir(out).arg("runtime.o").args(flags.split(' ')).args(["-s", "-o", "runtime"]);
+        cc.current_dir(out).arg("runtime.o").args(flags.split(' ')).args(["-Wl,--strip-debug", "-o", "runtime"]);
         cc.arg(format!("-Wl,--defsym=sunbeam_image={image_address:#x}"));
         cc
     };

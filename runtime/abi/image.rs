@@ -58,6 +58,8 @@ record! {
         first_range,
         /// The call's number, in the numbering of the root ranges.
         point,
+        /// How many slots at the start of the frame have copies of variables, for a debugger. They are no roots.
+        homes,
     }
 }
 
@@ -157,3 +159,6 @@ impl Image {
         begun.filter(move |range| point < range.end).map(|range| range.slot)
     }
 }
+
+/// The collector compares each home with each root of its frame.
+pub const MOST_HOMES: u32 = 256;

@@ -75,6 +75,8 @@ impl Value {
     pub const TRUE: Value = Value(u64::MAX);
     pub const FALSE: Value = Value(u64::MAX >> 1);
     pub const ZERO: Value = Value(0);
+    /// What a debugger finds in place of an object that its frame has let go of. It has the tag of a char, and is none.
+    pub const GONE: Value = Value(u64::MAX << CHAR_SHIFT | CHAR_TAG);
 
     pub const fn number(number: i64) -> Value {
         Value((number << 1) as u64)

@@ -10,6 +10,7 @@
 use std::iter::successors;
 use std::ops::Range;
 
+use super::homes::Homes;
 use super::watermark::watermark_address;
 use crate::runtime::abi::context::{Context, Watermark};
 use crate::runtime::abi::image::{Image, Site};
@@ -51,6 +52,8 @@ pub struct Frames {
     visited: usize,
     /// The root slots of each site that a collection has met.
     root_slots: Vec<Option<Box<[u32]>>>,
+    /// Working space for [`Homes`].
+    old_homes: Vec<(usize, Value)>,
 }
 
 impl Frames {
@@ -70,6 +73,7 @@ impl Frames {
             watermark_spacing: if limits.stress { 3 } else { 128 },
             visited: 0,
             root_slots: Vec::new(),
+            old_homes: Vec::new(),
         })
     }
 
@@ -147,25 +151,29 @@ impl Frames {
             if depth == Depth::All {
                 self.visited = count;
             }
-            if count == 0 {
-                let live =
-                    context.registers.iter_mut().enumerate().filter(|(number, _)| site.detail >> number & 1 == 1);
-                live.for_each(|(_, register)| visit(register));
-            } else if depth == Depth::Recent && frame.watermarked {
+            if count > 0 && depth == Depth::Recent && frame.watermarked {
                 break;
-            } else if depth == Depth::Recent && count % self.watermark_spacing == 0 {
+            } else if count > 0 && depth == Depth::Recent && count % self.watermark_spacing == 0 {
                 new_watermarks.push(Watermark {
                     return_address: self.image.start + site.return_offset as usize,
                     place: frame.place,
                     has_roots: false,
                 });
             }
+            // SAFETY: the table says that the frame starts with so many homes, and no root is among them.
+            let homes = unsafe { std::slice::from_raw_parts_mut(frame.place.add(1).cast(), site.homes as usize) };
+            let mut homes = Homes::new(homes, &mut self.old_homes);
+            if count == 0 {
+                let live =
+                    context.registers.iter_mut().enumerate().filter(|(number, _)| site.detail >> number & 1 == 1);
+                live.for_each(|(_, register)| homes.follow(register, visit));
+            }
             let mut has_roots = false;
             for &slot in &**self.root_slots[frame.site].get_or_insert_with(|| self.image.root_slots(site).collect()) {
                 // SAFETY: the table says that this slot of the frame holds a value.
                 let root = unsafe { &mut *frame.place.add(1 + slot as usize).cast::<Value>() };
                 has_roots |= root.is_on_heap();
-                visit(root);
+                homes.follow(root, visit);
             }
             if let Some(watermark) = new_watermarks.last_mut() {
                 watermark.has_roots |= has_roots;

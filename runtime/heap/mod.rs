@@ -9,6 +9,7 @@ mod allocate;
 mod draft;
 mod frames;
 mod growth;
+mod homes;
 mod key;
 mod large;
 mod layout;

@@ -15,9 +15,6 @@ id! {
     LocalId
 }
 
-/// The collector compares each home with each root of its frame.
-pub const MOST_HOMES: u32 = 256;
-
 #[derive(Clone, Default)]
 pub struct Locals {
     /// Each comes after its `outer`.

@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 pub use behaviour::Reach;
 pub use cfg::{Cfg, Loop};
 pub use fact::{Fact, Range, Sites};
-pub use locals::{Local, LocalId, Locals, MOST_HOMES, Outline, Role};
+pub use locals::{Local, LocalId, Locals, Outline, Role};
 pub use lower::{lower, lower_with_locals};
 pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};

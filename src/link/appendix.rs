@@ -1,4 +1,4 @@
-//! Adds sections to the end of a finished executable that has no symbols.
+//! Adds sections to the end of a finished executable, in place of its symbols.
 
 use std::ops::Range;
 
@@ -7,11 +7,11 @@ use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 use object::{LittleEndian as LE, U16, U32, U64, bytes_of, bytes_of_slice};
 
 use super::debug::Placed;
+use super::symbols::RuntimeSymbols;
 use crate::x64::nasm::SECTION;
 
-/// One symbol stands for all of the runtime. A symbol for each of its functions would add a tenth to the file, and
-/// `break write` would be ambiguous.
-const RUNTIME_SYMBOL: &str = "sunbeam_runtime";
+/// gdb shows an empty array as the address of the image's header, with this name.
+const EMPTY_ARRAY: &str = "[]";
 const RUNTIME_SECTION: &str = ".text";
 
 pub struct Appendix {
@@ -21,19 +21,37 @@ pub struct Appendix {
     bytes: Vec<u8>,
     sections: Vec<SectionHeader64<LE>>,
     section_names: Vec<u8>,
+    runtime_symbols: RuntimeSymbols,
 }
 
 impl Appendix {
     pub fn to(file: &[u8]) -> Appendix {
         let (header, sections) = parse(file).expect("the linker writes valid files");
         let names = &sections.iter().as_slice()[usize::from(header.e_shstrndx(LE).0)];
-        Appendix {
+        let is_table = |section: &SectionHeader64<LE>| {
+            matches!(section.sh_type(LE), elf::SHT_SYMTAB | elf::SHT_STRTAB) && section.sh_addr(LE) == 0
+        };
+        // Linkers put the symbols and the names last. Those include the marks, and the name of a temporary folder.
+        let mut kept: Vec<SectionHeader64<LE>> = sections.iter().copied().collect();
+        while kept.pop_if(|last| is_table(last)).is_some() {}
+        let ends = kept.iter().filter_map(|section| section.file_range(LE)).map(|(start, size)| start + size);
+        let mut appendix = Appendix {
             header: *header,
-            start: file.len(),
+            start: ends.max().unwrap_or(0) as usize,
             bytes: Vec::new(),
-            sections: sections.iter().copied().collect(),
+            sections: kept,
             section_names: names.data(LE, file).expect("the sections have names").to_vec(),
-        }
+            runtime_symbols: RuntimeSymbols::default(),
+        };
+        let symbols = sections.symbols(LE, file, elf::SHT_SYMTAB).expect("the linker writes valid symbols");
+        appendix.runtime_symbols =
+            RuntimeSymbols::of(&symbols, appendix.addresses_of(appendix.index_of(RUNTIME_SECTION)));
+        appendix
+    }
+
+    /// How much of the file is kept.
+    pub fn start(&self) -> usize {
+        self.start
     }
 
     /// Pads the file for code at `address`: perf takes all code to be as far from its place in the file as `.text` is.
@@ -72,11 +90,11 @@ impl Appendix {
         program.sections(|name, content| _ = self.add_section(name, elf::SHT_PROGBITS, 1, content));
         self.add_symbols(program);
 
-        // The longer list of names takes the place of the old one.
-        let (names, sections) = (std::mem::take(&mut self.section_names), usize::from(self.header.e_shstrndx(LE).0));
-        let offset = self.append(1, &names);
-        self.sections[sections].sh_offset.set(LE, offset);
-        self.sections[sections].sh_size.set(LE, names.len() as u64);
+        self.header.e_shstrndx.set(LE, elf::SymbolSection(self.sections.len() as u16));
+        self.add_section(".shstrtab", elf::SHT_STRTAB, 1, &[]);
+        let names = std::mem::take(&mut self.section_names);
+        self.bytes.extend(&names);
+        self.sections.last_mut().expect("it was just added").sh_size.set(LE, names.len() as u64);
 
         let sections = std::mem::take(&mut self.sections);
         let offset = self.append(align_of::<u64>(), bytes_of_slice(&sections));
@@ -98,7 +116,10 @@ impl Appendix {
             });
         };
         let (runtime, image) = (self.index_of(RUNTIME_SECTION), self.index_of(SECTION));
-        add(runtime, elf::STB_GLOBAL, RUNTIME_SYMBOL, self.addresses_of(runtime));
+        self.runtime_symbols.iter().for_each(|(name, addresses)| add(runtime, elf::STB_GLOBAL, name, addresses));
+        if program.has_variables() {
+            add(image, elf::STB_GLOBAL, EMPTY_ARRAY, self.image_address()..self.image_address() + 1);
+        }
         let functions = program.symbols();
         functions.iter().for_each(|(name, addresses)| add(image, elf::STB_GLOBAL, name, addresses.clone()));
         // gdb's `start` looks for this name. It is weak and empty, so that listings prefer the top level's own.

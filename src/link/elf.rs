@@ -37,6 +37,7 @@ impl Executable {
 pub fn executable(assembly: &Assembly, code: &MachineCode, source: &Source) -> Executable {
     let runtime: &'static [u8] = &RUNTIME.0;
     let mut appendix = Appendix::to(runtime);
+    let kept = appendix.start();
     appendix.pad_for(IMAGE_ADDRESS);
     let image = appendix.add_section(SECTION, elf::SHT_PROGBITS, PAGE, &code.bytes);
     image.sh_flags.set(LE, elf::SHF_ALLOC | elf::SHF_EXECINSTR);
@@ -45,7 +46,7 @@ pub fn executable(assembly: &Assembly, code: &MachineCode, source: &Source) -> E
 
     let (mut headers, program) = appendix.finish(&Placed::new(assembly, source, IMAGE_ADDRESS, &code.offsets));
     headers.extend(bytes_of_slice(&segments));
-    Executable { runtime: &runtime[headers.len()..], headers, program }
+    Executable { runtime: &runtime[headers.len()..kept], headers, program }
 }
 
 /// The runtime's program headers. There is no room for one more, so the image takes that of a note.

@@ -5,3 +5,4 @@ mod debug;
 pub mod elf;
 pub mod memory;
 pub mod nasm;
+mod symbols;

@@ -67,7 +67,9 @@ pub unsafe fn executable(assembly: &Assembly, source: &Source) -> Result<Vec<u8>
 
     let appendix = Appendix::to(&file);
     let program = Placed::new(assembly, source, appendix.image_address(), &offsets);
+    let kept = appendix.start();
     let (header, rest) = appendix.finish(&program);
+    file.truncate(kept);
     file[..header.len()].copy_from_slice(&header);
     file.extend(rest);
     Ok(file)
@@ -118,8 +120,11 @@ fn assemble(nasm: &Path, folder: &Path) -> Result<PathBuf, Error> {
 
 fn link(folder: &Path, object: &Path) -> Result<Vec<u8>, Error> {
     let mut cc = Command::new("cc");
-    // The symbols that `-s` strips include the marks, and the name of this folder.
-    cc.current_dir(folder).arg("runtime.o").arg(object).args(LINK_FLAGS.split(' ')).args(["-s", "-o", "program"]);
+    cc.current_dir(folder).arg("runtime.o").arg(object).args(LINK_FLAGS.split(' ')).args([
+        "-Wl,--strip-debug",
+        "-o",
+        "program",
+    ]);
     let linked = cc.output().map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Error::NoLinker,
         _ => Error::CannotStart("cc".into(), error),

@@ -71,6 +71,7 @@ impl<'program> Tables<'program> {
                 detail: Field::Number(detail),
                 first_range: Field::Number(self.first_range),
                 point: Field::Number(point),
+                homes: Field::Number(if line.framed { code.homes } else { 0 }),
             };
             self.sites.extend(site.fields());
         }

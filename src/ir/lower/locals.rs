@@ -1,7 +1,8 @@
 //! Keeps the list of [`Locals`], if one is wanted.
 
 use super::Lowering;
-use crate::ir::{Local, LocalId, Locals, MOST_HOMES, Op, Operand, Role};
+use crate::ir::{Local, LocalId, Locals, Op, Operand, Role};
+use crate::runtime::abi::image::MOST_HOMES;
 use crate::syntax::tree::{ExpId, VarId};
 use rustc_hash::FxHashMap;
 

@@ -7,11 +7,6 @@ use gimli::write::{AttributeValue, Expression};
 pub struct Program(Expression);
 
 impl Program {
-    /// Starts with the word that the debugger is looking at.
-    pub fn word_at_hand() -> Program {
-        Program::default().op(gimli::DW_OP_push_object_address).op(gimli::DW_OP_deref)
-    }
-
     pub fn op(mut self, op: DwOp) -> Program {
         self.0.op(op);
         self
@@ -48,10 +43,40 @@ impl Program {
         self.op(gimli::DW_OP_stack_value).gap(size_of::<u64>() as u64)
     }
 
+    /// The value goes on with this many words that mean nothing.
+    pub fn padding(mut self, words: u64) -> Program {
+        if words > 0 {
+            self = self.push(0).op(gimli::DW_OP_stack_value).gap(words * size_of::<u64>() as u64);
+        }
+        self
+    }
+
     /// With nothing on the stack, this many bytes of the value are missing.
     pub fn gap(mut self, bytes: u64) -> Program {
         self.0.op_piece(bytes);
         self
+    }
+
+    /// Pushes a copy of what is this far below the top.
+    pub fn pick(mut self, depth: u8) -> Program {
+        self.0.op_pick(depth);
+        self
+    }
+
+    pub fn drop(self) -> Program {
+        self.op(gimli::DW_OP_drop)
+    }
+
+    /// Runs `body` for as long as `test` pushes something other than 0.
+    pub fn repeat(self, test: impl FnOnce(Program) -> Program, body: impl FnOnce(Program) -> Program) -> Program {
+        let start = self.0.next_index();
+        let again = |turn: Program| {
+            let mut turn = body(turn);
+            let back = turn.0.op_skip();
+            turn.0.set_target(back, start);
+            turn
+        };
+        test(self).choose(again, |done| done)
     }
 
     /// Takes the top of the stack, and goes the first way unless that is 0.
@@ -72,7 +97,7 @@ impl Program {
         yes: impl FnOnce(Program) -> Program,
         no: impl FnOnce(Program) -> Program,
     ) -> Program {
-        self.op(gimli::DW_OP_dup).with(gimli::DW_OP_eq, constant).choose(yes, no)
+        self.pick(0).with(gimli::DW_OP_eq, constant).choose(yes, no)
     }
 }
 

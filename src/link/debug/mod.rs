@@ -3,6 +3,7 @@
 //!
 //! It is all worked out from where each line of the assembly has ended up, so it serves dynasmrt's bytes and nasm's alike.
 
+mod copies;
 mod expression;
 mod lines;
 mod scopes;
@@ -10,6 +11,7 @@ mod types;
 mod unwind;
 mod values;
 mod variables;
+mod variants;
 
 use std::ops::Range;
 
@@ -64,6 +66,10 @@ impl<'a> Placed<'a> {
         names.into_iter().zip(self.functions.iter().map(|function| addresses(&function.offsets))).collect()
     }
 
+    pub fn has_variables(&self) -> bool {
+        self.assembly.locals.list.len() > 0
+    }
+
     /// Calls `visit` with the name and the content of each DWARF section.
     pub fn sections(&self, mut visit: impl FnMut(&'static str, &[u8])) {
         let mut dwarf = DwarfUnit::new(ENCODING);
@@ -71,7 +77,7 @@ impl<'a> Placed<'a> {
         dwarf.unit.line_program = program;
         let root = dwarf.unit.get_mut(dwarf.unit.root());
         root.set(gimli::DW_AT_producer, AttributeValue::String(concat!("Sunbeam ", env!("CARGO_PKG_VERSION")).into()));
-        // DWARF has no code for Sunbeam. With Rust's, gdb prints arrays in brackets and can tell values by their tags.
+        // DWARF has no code for Sunbeam. With Rust's, gdb prints arrays in brackets and a variant without its type.
         root.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_Rust));
         root.set(gimli::DW_AT_name, AttributeValue::String(self.file_name(0)));
         root.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(self.address)));

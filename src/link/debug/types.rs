@@ -4,164 +4,143 @@ use gimli::write::{AttributeValue, Unit, UnitEntryId};
 use gimli::{DwAt, DwAte, DwTag};
 use rustc_hash::FxHashMap;
 
-use super::expression::Program;
-use super::values::{beyond_numbers, chars_of, elements_of, length};
+use super::variants;
 use crate::runtime::abi::spelling;
-use crate::runtime::abi::value::{ARRAY_TAG, BOOLEAN_TAG, CHAR_TAG, STRING_TAG, TAG_MASK, Value, WORD};
+use crate::runtime::abi::tags::Tags;
+use crate::runtime::abi::value::{Value, WORD};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Type {
     Number,
-    /// A number, a char or a boolean.
-    Immediate,
-    /// An address and a length.
-    Text,
-    Array(Box<Type>, u64),
-    Byte,
-    // The rest are words as the program has them.
     TaggedNumber,
-    /// A char or a boolean.
-    TaggedSymbol,
-    Any,
+    /// The word of a char or a boolean.
+    Symbol,
+    Byte,
+    /// The address of a string's chars, and its length.
+    Text,
+    /// This many chars themselves.
+    Chars(u64),
+    Array(Box<Type>, u64),
+    /// A key with one of these tags, and its value.
+    Entry(Tags, Box<Type>),
+    /// A key as a table keeps it: a [`variants::Variant`], and then two words.
+    Key(Tags),
+    Choice(Choice),
+}
+
+/// A value whose kind or length varies: a [`variants::Variant`], a length, and then the elements or a [`Type::Text`].
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Choice {
+    pub tags: Tags,
+    pub keys: Tags,
+    /// How many elements it has room for, and their type. Deep down there is no room.
+    pub content: Option<(u64, Box<Type>)>,
 }
 
 impl Type {
     pub fn words(&self) -> u64 {
         match self {
-            Type::Text => 2,
+            Type::Number | Type::TaggedNumber | Type::Symbol | Type::Byte => 1,
+            Type::Text | Type::Chars(_) => 2,
             Type::Array(element, count) => count * element.words(),
-            _ => 1,
+            Type::Entry(keys, value) => Type::Key(*keys).words() + value.words(),
+            Type::Key(_) => 3,
+            Type::Choice(choice) => {
+                let room = |kind: Tags| choice.elements(kind).map_or(0, |(count, element)| count * element.words());
+                2 + room(Tags::ARRAY).max(room(Tags::TABLE)).max(Type::Text.words())
+            }
         }
     }
 }
 
-pub struct Types {
-    written: FxHashMap<Type, UnitEntryId>,
-    image_address: u64,
+impl Choice {
+    /// What it has room for if it is an array, or a table.
+    pub fn elements(&self, kind: Tags) -> Option<(u64, Type)> {
+        let (capacity, element) = self.content.clone().filter(|_| self.tags.overlaps(kind))?;
+        Some((capacity, if kind == Tags::TABLE { Type::Entry(self.keys, element) } else { *element }))
+    }
 }
 
-const WORD_SIZE: (DwAt, AttributeValue) = (gimli::DW_AT_byte_size, AttributeValue::Udata(WORD as u64));
+#[derive(Default)]
+pub struct Types {
+    written: FxHashMap<Type, UnitEntryId>,
+    /// The variants that are only a name.
+    pub bare: FxHashMap<String, UnitEntryId>,
+}
 
 impl Types {
-    pub fn new(image_address: u64) -> Types {
-        Types { written: FxHashMap::default(), image_address }
-    }
-
-    pub fn empty_address(&self) -> u64 {
-        self.image_address
-    }
-
     pub fn get(&mut self, kind: &Type, unit: &mut Unit) -> UnitEntryId {
         if let Some(&id) = self.written.get(kind) {
             return id;
         }
         let id = match kind {
-            Type::Number => base(unit, "number", gimli::DW_ATE_signed, WORD),
+            Type::Number => base(unit, "i64", gimli::DW_ATE_signed, WORD),
             Type::Byte => base(unit, "u8", gimli::DW_ATE_unsigned, 1),
             Type::TaggedNumber => {
-                let id = base(unit, "tagged", gimli::DW_ATE_signed, WORD);
+                let id = base(unit, "i63", gimli::DW_ATE_signed, WORD);
                 unit.get_mut(id).set(gimli::DW_AT_bit_size, AttributeValue::Udata(63));
                 unit.get_mut(id).set(gimli::DW_AT_data_bit_offset, AttributeValue::Udata(1));
                 id
             }
-            Type::Immediate => self.symbols(unit, "immediate", beyond_numbers),
-            Type::TaggedSymbol => self.symbols(unit, "symbol", |symbol| symbol.0 as i64),
-            Type::Text => self.text(unit),
+            Type::Symbol => self.symbols(unit),
+            Type::Text => {
+                let pointer = [of(self.get(&Type::Byte, unit)), words(1)];
+                let pointer = add(unit, None, gimli::DW_TAG_pointer_type, pointer);
+                // gdb knows a string by these names.
+                let length = self.get(&Type::Number, unit);
+                record(unit, "&str", kind.words(), &[("data_ptr", pointer, 0), ("length", length, 1)])
+            }
+            Type::Chars(count) => {
+                add(unit, None, gimli::DW_TAG_string_type, [(gimli::DW_AT_byte_size, AttributeValue::Udata(*count))])
+            }
             Type::Array(element, count) => self.array(element, AttributeValue::Udata(*count), unit),
-            Type::Any => self.any(unit),
+            Type::Entry(keys, value) => {
+                let key = Type::Key(*keys);
+                let parts = [("__0", self.get(&key, unit), 0), ("__1", self.get(value, unit), key.words())];
+                record(unit, "(key, value)", kind.words(), &parts)
+            }
+            Type::Key(tags) => variants::write(kind, *tags, &variants::of_key(*tags), self, unit),
+            Type::Choice(choice) => variants::write(kind, choice.tags, &variants::of_choice(choice), self, unit),
         };
         self.written.insert(kind.clone(), id);
         id
     }
 
-    pub fn array_of(&mut self, element: &Type, count: Program, unit: &mut Unit) -> UnitEntryId {
-        self.array(element, count.into(), unit)
-    }
-
-    fn array(&mut self, element: &Type, count: AttributeValue, unit: &mut Unit) -> UnitEntryId {
+    pub fn array(&mut self, element: &Type, count: AttributeValue, unit: &mut Unit) -> UnitEntryId {
         let (element, index) = (self.get(element, unit), self.get(&Type::Number, unit));
         let array = add(unit, None, gimli::DW_TAG_array_type, [of(element)]);
         add(unit, Some(array), gimli::DW_TAG_subrange_type, [of(index), (gimli::DW_AT_count, count)]);
         array
     }
 
-    /// An enumeration of the chars and the booleans. A debugger prints any other value of it as a number.
-    fn symbols(&mut self, unit: &mut Unit, name: &str, code: fn(Value) -> i64) -> UnitEntryId {
+    fn symbols(&mut self, unit: &mut Unit) -> UnitEntryId {
         let number = self.get(&Type::Number, unit);
-        let id = add(unit, None, gimli::DW_TAG_enumeration_type, [named(name), of(number), WORD_SIZE]);
+        let id = add(unit, None, gimli::DW_TAG_enumeration_type, [of(number), words(1)]);
         for symbol in [Value::FALSE, Value::TRUE].into_iter().chain((0..=u8::MAX).map(Value::char)) {
-            let value = (gimli::DW_AT_const_value, AttributeValue::Sdata(code(symbol)));
+            let value = (gimli::DW_AT_const_value, AttributeValue::Sdata(symbol.0 as i64));
             add(unit, Some(id), gimli::DW_TAG_enumerator, [named(&spelling::constant(symbol)), value]);
         }
         id
     }
-
-    /// gdb knows it by these names.
-    fn text(&mut self, unit: &mut Unit) -> UnitEntryId {
-        let (byte, number) = (self.get(&Type::Byte, unit), self.get(&Type::Number, unit));
-        let pointer = add(unit, None, gimli::DW_TAG_pointer_type, [of(byte), WORD_SIZE]);
-        let size = (gimli::DW_AT_byte_size, AttributeValue::Udata(2 * WORD as u64));
-        let id = add(unit, None, gimli::DW_TAG_structure_type, [named("&str"), size]);
-        add(unit, Some(id), gimli::DW_TAG_member, [named("data_ptr"), of(pointer), at(0)]);
-        add(unit, Some(id), gimli::DW_TAG_member, [named("length"), of(number), at(WORD)]);
-        id
-    }
-
-    /// A variant for each tag.
-    fn any(&mut self, unit: &mut Unit) -> UnitEntryId {
-        let id = add(unit, None, gimli::DW_TAG_structure_type, [named(""), WORD_SIZE]);
-        self.written.insert(Type::Any, id);
-        let word = Program::word_at_hand;
-        let array = self.array_of(&Type::Any, length(word()), unit);
-        unit.get_mut(array).set(gimli::DW_AT_data_location, elements_of(word(), self.empty_address()).into());
-        let chars = (gimli::DW_AT_data_location, chars_of(word()).into());
-        let count = (gimli::DW_AT_string_length, word().with(gimli::DW_OP_minus, STRING_TAG as i64).into());
-        let string = add(unit, None, gimli::DW_TAG_string_type, [chars, count]);
-        let (number, symbol) = (self.get(&Type::TaggedNumber, unit), self.get(&Type::TaggedSymbol, unit));
-
-        let by_tag = self.variant_part(unit, id, 0, TAG_MASK.count_ones());
-        for (tag, content) in [(ARRAY_TAG, array), (STRING_TAG, string), (CHAR_TAG, symbol), (BOOLEAN_TAG, symbol)] {
-            variant(unit, by_tag, Some(tag), content);
-        }
-        variant(unit, by_tag, None, number);
-        id
-    }
-
-    /// The variants inside it are chosen by these bits of the word.
-    fn variant_part(&mut self, unit: &mut Unit, parent: UnitEntryId, first: u8, count: u32) -> UnitEntryId {
-        let bits = [
-            of(self.get(&Type::Byte, unit)),
-            (gimli::DW_AT_data_bit_offset, AttributeValue::Udata(first.into())),
-            (gimli::DW_AT_bit_size, AttributeValue::Udata(count.into())),
-            (gimli::DW_AT_artificial, AttributeValue::Flag(true)),
-        ];
-        let part = add(unit, Some(parent), gimli::DW_TAG_variant_part, []);
-        let member = add(unit, Some(part), gimli::DW_TAG_member, bits);
-        unit.get_mut(part).set(gimli::DW_AT_discr, AttributeValue::UnitRef(member));
-        part
-    }
 }
 
-/// Without `bits`, it is the one for all others. It is a tuple of one, with no name.
-fn variant(unit: &mut Unit, part: UnitEntryId, bits: Option<u64>, content: UnitEntryId) {
-    let tuple = add(unit, None, gimli::DW_TAG_structure_type, [named(""), WORD_SIZE]);
-    add(unit, Some(tuple), gimli::DW_TAG_member, [named("__0"), of(content), at(0)]);
-    let value = bits.map(|bits| (gimli::DW_AT_discr_value, AttributeValue::Udata(bits)));
-    let variant = add(unit, Some(part), gimli::DW_TAG_variant, value);
-    add(unit, Some(variant), gimli::DW_TAG_member, [named("value"), of(tuple), at(0)]);
+/// A structure of this size. Each member has a name, a type, and the word at which it starts.
+pub fn record(unit: &mut Unit, name: &str, size: u64, members: &[(&str, UnitEntryId, u64)]) -> UnitEntryId {
+    let id = add(unit, None, gimli::DW_TAG_structure_type, [named(name), words(size)]);
+    for &(name, kind, word) in members {
+        let place = (gimli::DW_AT_data_member_location, AttributeValue::Udata(word * WORD as u64));
+        add(unit, Some(id), gimli::DW_TAG_member, [named(name), of(kind), place]);
+    }
+    id
 }
 
 fn base(unit: &mut Unit, name: &str, encoding: DwAte, bytes: usize) -> UnitEntryId {
+    let encoding = (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding));
     let size = (gimli::DW_AT_byte_size, AttributeValue::Udata(bytes as u64));
-    add(
-        unit,
-        None,
-        gimli::DW_TAG_base_type,
-        [named(name), (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding)), size],
-    )
+    add(unit, None, gimli::DW_TAG_base_type, [named(name), encoding, size])
 }
 
-fn add(
+pub fn add(
     unit: &mut Unit,
     parent: Option<UnitEntryId>,
     tag: DwTag,
@@ -176,10 +155,10 @@ fn named(name: &str) -> (DwAt, AttributeValue) {
     (gimli::DW_AT_name, AttributeValue::String(name.into()))
 }
 
-fn of(kind: UnitEntryId) -> (DwAt, AttributeValue) {
+pub fn of(kind: UnitEntryId) -> (DwAt, AttributeValue) {
     (gimli::DW_AT_type, AttributeValue::UnitRef(kind))
 }
 
-fn at(offset: usize) -> (DwAt, AttributeValue) {
-    (gimli::DW_AT_data_member_location, AttributeValue::Udata(offset as u64))
+fn words(count: u64) -> (DwAt, AttributeValue) {
+    (gimli::DW_AT_byte_size, AttributeValue::Udata(count * WORD as u64))
 }

@@ -6,6 +6,7 @@ use gimli::X86_64;
 use gimli::write::{AttributeValue, Unit, UnitEntryId};
 use rustc_hash::FxHashMap;
 
+use super::copies::ELEMENTS;
 use super::expression::Program;
 use super::scopes::set_addresses;
 use super::types::Types;
@@ -13,7 +14,7 @@ use super::values::{self, GONE};
 use super::{Placed, PlacedFunction};
 use crate::ir::{Local, LocalId, Locals, Role};
 use crate::runtime::abi::context::program_word_offset;
-use crate::runtime::abi::value::{ARRAY_TAG, WORD};
+use crate::runtime::abi::value::WORD;
 use crate::syntax::Span;
 use crate::x64::assembly::Note;
 use crate::x64::reg::{ARGUMENTS, CONTEXT, Reg};
@@ -30,7 +31,7 @@ impl<'a> Variables<'a> {
     pub fn new(placed: &'a Placed<'a>) -> Self {
         let (locals, mut by_function) = (&placed.assembly.locals, FxHashMap::<Span, Vec<LocalId>>::default());
         locals.list.iter().for_each(|(id, local)| by_function.entry(local.function).or_default().push(id));
-        Variables { placed, locals, by_function, types: Types::new(placed.address) }
+        Variables { placed, locals, by_function, types: Types::default() }
     }
 
     /// Each binding opens a block, inside that of the one before it.
@@ -56,7 +57,13 @@ impl<'a> Variables<'a> {
             let variable =
                 unit.add(block, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable });
             let word = self.word(function, local, filled.get(&id).copied());
-            let (kind, location) = values::show(self.locals.outlines.get(&local.variable), word, &mut self.types, unit);
+            let (kind, location) = values::show(
+                self.locals.outlines.get(&local.variable),
+                word,
+                self.placed.address,
+                &mut self.types,
+                unit,
+            );
             let variable = unit.get_mut(variable);
             variable.set(gimli::DW_AT_name, AttributeValue::String(self.placed.source.slice(local.name).into()));
             variable.set(gimli::DW_AT_type, AttributeValue::UnitRef(kind));
@@ -121,11 +128,7 @@ impl<'a> Variables<'a> {
             )
         };
         let content = |word: Program| {
-            if local.in_cell {
-                word.if_it_is(GONE, |it| it, |cell| cell.load((WORD as u64 - ARRAY_TAG) as i32))
-            } else {
-                word
-            }
+            if local.in_cell { word.if_it_is(GONE, |it| it, |cell| cell.load(ELEMENTS)) } else { word }
         };
         let (Role::Parameter(position) | Role::Captured(position), Some(filled)) = (local.role, filled) else {
             return content(stored(Program::default()));
