@@ -41,6 +41,7 @@ impl Process {
     #[cold]
     unsafe fn abandon_program(&mut self, mut stop: Box<Stop>) -> ! {
         if let Stop::Error { trace, .. } = &mut *stop {
+            sunbeam_error();
             *trace = report::trace(self.runtime.heap.image(), self.runtime.heap.sites());
         }
         // SAFETY: the caller's promise.
@@ -50,9 +51,6 @@ impl Process {
     /// # Safety
     /// A program is running, and no frame since it was entered has anything to drop.
     unsafe fn leave_program(&mut self, stop: Box<Stop>) -> ! {
-        if matches!(*stop, Stop::Error { .. }) {
-            sunbeam_error();
-        }
         self.stopped = Some(stop);
         // SAFETY: the caller's promise.
         unsafe { gate::leave(self) }

@@ -128,6 +128,9 @@ extern "C" fn on_memory_fault(signal: libc::c_int, fault: &libc::siginfo_t, stat
         unsafe { libc::signal(signal, libc::SIG_DFL) };
         return;
     }
+    if !interrupted() {
+        super::sunbeam_error();
+    }
     let registers = &mut state.uc_mcontext.gregs;
     let context = registers[libc::REG_R15 as usize] as *mut Context;
     // SAFETY: only generated code meets these two faults, so `r15` is the context, and no service has borrowed it.

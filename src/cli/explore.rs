@@ -3,10 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::compile::generate;
-use super::{Failure, input, output};
+use super::{Failure, input, output, report};
 use crate::explore;
-use crate::opt::Level;
 
 #[derive(clap::Args)]
 pub struct Explore {
@@ -20,8 +18,7 @@ pub struct Explore {
 impl Explore {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let (source, tree) = input::load(&self.file)?;
-        let compile = |level: Level| generate(&source, tree.clone(), level);
-        let page = explore::page(&source, &compile(Level::Plain)?, &compile(Level::Optimised)?);
+        let page = explore::page(&source, &tree).map_err(|error| report::errors(&source, &[error]))?;
         let path = self.output.unwrap_or_else(|| self.file.with_extension("html"));
         output::write(&path, page.as_bytes(), output::Kind::Text, &self.file)?;
         Ok(ExitCode::SUCCESS)

@@ -27,3 +27,22 @@ pub fn span(html: &mut String, class: Option<&str>, text: &str) {
         None => write!(html, "{}", Escaped(text)),
     };
 }
+
+/// What stands in backquotes shows as code, and each newline starts a line.
+pub fn with_code(text: &str) -> String {
+    let line = |line: &str| -> String {
+        let parts = line.split('`').map(Escaped).zip([false, true].into_iter().cycle());
+        parts.map(|(part, is_code)| if is_code { format!("<code>{part}</code>") } else { part.to_string() }).collect()
+    };
+    text.lines().map(line).collect::<Vec<String>>().join("<br>")
+}
+
+pub fn preformatted(texts: &[&str]) -> String {
+    let mut html = String::new();
+    for text in texts {
+        html += "<pre>";
+        text.lines().for_each(|line| _ = writeln!(html, "{}", Escaped(line)));
+        html += "</pre>";
+    }
+    html
+}

@@ -47,10 +47,10 @@ pub fn explain(line: &Line, code: &str) -> Tip {
         Instr::BlockMask(_) => format!("Gathers the top bit of each byte of {b} in {a}."),
         Instr::LowestBit(_) => format!("Sets {a} to the position of its lowest bit that is 1."),
         Instr::StoreBlock(_) => format!("Stores 16 bytes at {a}."),
-        Instr::Jump(_) => format!("Goes on at {a}."),
+        Instr::Jump(_) => "Goes on at the label.".into(),
         Instr::JumpIf(condition, _) => match line.note {
             Note::Fault(fault) => format!("If {}, the check has failed: “{}”.", when(condition), fault.phrase()),
-            _ => format!("Goes on at {a} if {}.", when(condition)),
+            _ => format!("Goes on at the label if {}.", when(condition)),
         },
         Instr::Call(_) => {
             format!("Calls {a}. Its result comes back in `rax`, and it may change any variable's register.")

@@ -1,20 +1,20 @@
 //! A pane of assembly: the code of the functions, without the directives and the tables that nasm would need.
 
-use std::fmt::Write;
-
 use rustc_hash::FxHashMap;
 
-use super::html::{Escaped, span};
-use super::source::Bands;
-use super::tips::{Tip, Tips};
+use super::html::Escaped;
+use super::sheet::{self, Sheet};
+use super::source::Lines;
+use super::tips::Tip;
 use super::{instructions, operands};
 use crate::syntax::Source;
 use crate::x64::assembly::{Assembly, LabelName, Line};
 use crate::x64::instr::{Instr, Label};
 use crate::x64::nasm::{self, Row, RowKind, Token};
 
+#[derive(Default)]
 pub struct Listing {
-    pub rows: String,
+    pub rows: Vec<u32>,
     /// Not counting the rare paths.
     pub instruction_count: usize,
 }
@@ -22,60 +22,50 @@ pub struct Listing {
 struct Lister<'a> {
     assembly: &'a Assembly,
     source: &'a Source,
-    bands: &'a Bands,
-    tips: &'a mut Tips,
+    lines: &'a Lines<'a>,
+    sheet: &'a mut Sheet,
     /// What is at each named offset from `r15`.
-    definitions: FxHashMap<String, String>,
+    definitions: FxHashMap<String, &'static str>,
     listing: Listing,
 }
 
-impl Listing {
-    pub fn of(assembly: &Assembly, source: &Source, bands: &Bands, tips: &mut Tips) -> Listing {
-        let listing = Listing { rows: String::new(), instruction_count: 0 };
-        let mut lister = Lister { assembly, source, bands, tips, definitions: FxHashMap::default(), listing };
-        nasm::rows(assembly, source, &mut |row| lister.take(&row));
-        lister.listing
-    }
+pub fn of(assembly: &Assembly, source: &Source, lines: &Lines<'_>, sheet: &mut Sheet) -> Listing {
+    let definitions = nasm::context_words(assembly, source).into_values().collect();
+    let mut lister = Lister { assembly, source, lines, sheet, definitions, listing: Listing::default() };
+    nasm::code_rows(assembly, source, &mut |row| lister.take(&row));
+    lister.listing
 }
 
 impl Lister<'_> {
     fn take(&mut self, row: &Row<'_>) {
-        if let (RowKind::Definition, Some((_, name))) = (row.kind, row.tokens().next()) {
-            self.definitions.insert(name.into(), row.comment.to_string());
-        }
         let assembly = self.assembly;
         let Some(line) = row.line.and_then(|id| assembly.functions[id.function].lines.get(id.index)) else { return };
-        let mut attributes = row
-            .source_line
-            .map(|number| self.bands.attributes(1 + self.source.text[..number as usize].matches('\n').count()))
-            .unwrap_or_default();
-        let (class, code) = match (row.kind, line.instr) {
+        let either = |usual: &'static str, rare: &'static str| if line.rare { rare } else { usual };
+        let (class, code, label) = match (row.kind, line.instr) {
             (RowKind::Instruction, _) => {
                 self.listing.instruction_count += usize::from(!line.rare);
-                ("stop", self.instruction(row, line))
+                (either("stop instruction", "stop instruction rare"), self.instruction(row, line), 0)
             }
             (RowKind::Label, Instr::Label(label)) => {
-                attributes = format!(r#" data-label="{}""#, label.0);
-                match assembly.labels[label] {
+                let class = match assembly.labels[label] {
                     LabelName::Site => return,
-                    LabelName::Function(_) => ("label function", Escaped(row.code).to_string()),
-                    _ => ("label", Escaped(row.code).to_string()),
-                }
+                    LabelName::Function(_) => "label function",
+                    _ => "label",
+                };
+                (class, self.sheet.text(row.code), number_of(label))
             }
-            (RowKind::Source, _) => ("quotation", String::new()),
-            (RowKind::Other, _) => ("heading", String::new()),
+            (RowKind::Source, _) => (either("quotation", "quotation rare"), 0, 0),
+            (RowKind::Landmark, _) => ("landmark", 0, 0),
+            (RowKind::Other, _) => ("heading", 0, 0),
             _ => return,
         };
-        let (html, rare) = (&mut self.listing.rows, if line.rare { " rare" } else { "" });
-        _ = write!(html, r#"<div class="row {class}{rare}"{attributes}><span class="code">{code}</span>"#);
-        if !row.comment.is_empty() {
-            span(html, Some("comment"), &format!("; {}", row.comment));
-        }
-        *html += "</div>\n";
+        let comment = if row.comment.is_empty() { 0 } else { self.sheet.text(&format!("; {}", row.comment)) };
+        let line = row.source_line.map_or(0, |start| self.lines.at(start));
+        self.listing.rows.push(self.sheet.row(sheet::Row { class, line, code, comment, label }));
     }
 
-    fn instruction(&mut self, row: &Row<'_>, line: &Line) -> String {
-        let (mut html, mut passed) = (String::new(), 0);
+    fn instruction(&mut self, row: &Row<'_>, line: &Line) -> u32 {
+        let (mut pieces, mut between, mut passed) = (Vec::new(), String::new(), 0);
         for (token, text) in row.tokens() {
             let before = &row.code[..passed];
             passed += text.len();
@@ -85,21 +75,22 @@ impl Lister<'_> {
                     let variable = row.holdings.and_then(|holdings| holdings.variable_in(reg, self.source));
                     ("register", operands::register(reg, text, variable))
                 }
-                Token::Vector => ("register", "A register of 16 bytes, for work on many chars at once.".into()),
+                Token::Vector => ("register", operands::vector(text)),
                 Token::Number => ("number", operands::number(line, text, before)),
                 Token::Name => ("name", self.name(line, text)),
                 Token::Text | Token::Other => {
-                    span(&mut html, None, text);
+                    between += text;
                     continue;
                 }
             };
-            _ = write!(html, r#"<span class="{class}" data-tip="{}""#, self.tips.number(tip));
-            if let (Token::Name, Some(target)) = (token, target_of(line.instr)) {
-                _ = write!(html, r#" data-target="{}""#, target.0);
-            }
-            _ = write!(html, ">{}</span>", Escaped(text));
+            let target = target_of(line.instr).filter(|_| token == Token::Name);
+            let target = target.map(|label| format!(r#" data-target="{}""#, number_of(label))).unwrap_or_default();
+            let (between, tip, text) = (std::mem::take(&mut between), self.sheet.tips.number(&tip), Escaped(text));
+            let html = format!(r#"{}<span class="{class}" data-tip="{tip}"{target}>{text}</span>"#, Escaped(&between));
+            pieces.push(self.sheet.piece(&html));
         }
-        html
+        pieces.extend((!between.is_empty()).then(|| self.sheet.piece(&Escaped(&between).to_string())));
+        self.sheet.phrase(&pieces)
     }
 
     fn name(&self, line: &Line, name: &str) -> Tip {
@@ -117,4 +108,8 @@ fn target_of(instr: Instr) -> Option<Label> {
         Instr::Jump(label) | Instr::JumpIf(_, label) | Instr::Call(label) => Some(label),
         _ => None,
     }
+}
+
+fn number_of(label: Label) -> u32 {
+    label.0 + 1
 }

@@ -2,9 +2,9 @@
 
 use super::tips::Tip;
 use crate::runtime::abi::spelling;
-use crate::runtime::abi::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TAG_MASK, Value, WORD};
+use crate::runtime::abi::value::{ARRAY_TAG, CHAR_SHIFT, CHAR_TAG, STRING_TAG, TABLE_COUNT, TAG_MASK, Value, WORD};
 use crate::x64::assembly::{Line, Note};
-use crate::x64::instr::{Alu, Arg, Instr, Mem};
+use crate::x64::instr::{Alu, Arg, Instr, Mem, Shift};
 use crate::x64::reg::{ARGUMENTS, CONTEXT, HEAP, RAX, RSP, Reg, SCRATCH};
 
 /// `name` is the register at the width that the instruction uses, and `variable` is what it holds before that.
@@ -25,6 +25,11 @@ pub fn register(reg: Reg, name: &str, variable: Option<&str>) -> Tip {
     };
     let content = variable.map(|variable| format!(" Here it holds `{variable}`."));
     format!("{subject} {role}.{}", content.unwrap_or_default()).into()
+}
+
+pub fn vector(name: &str) -> Tip {
+    let bytes = if name.starts_with('y') { 32 } else { 16 };
+    format!("A register of {bytes} bytes, for work on several numbers or many chars at once.").into()
 }
 
 /// `before` is the part of the instruction up to the number.
@@ -55,7 +60,7 @@ fn makes_char(mem: Mem) -> bool {
 fn summand(line: &Line, mem: Mem) -> Tip {
     let low_bits = mem.offset as u64 & TAG_MASK;
     match (line.note, mem.base, mem.index) {
-        (Note::Constant(_), ..) => constant(Value::number(i64::from(mem.offset / 2).abs())),
+        (Note::Constant(_), _, None) => constant(Value::number(i64::from(mem.offset / 2).abs())),
         _ if makes_char(mem) => Tip::about("char", "The tag `101` of a char."),
         (_, Some(HEAP), None) if low_bits == ARRAY_TAG => {
             Tip::about("array", "Leads to the new array, plus its tag 1.")
@@ -79,6 +84,10 @@ fn offset(line: &Line, mem: Mem) -> Tip {
     match mem.base {
         Some(RSP) => format!("Slot {} of this function's frame.", mem.offset / WORD_BYTES).into(),
         Some(HEAP) => "A word of the new object, which ends where `r14` points.".into(),
+        _ if mem.offset == TABLE_COUNT && matches!(line.note, Note::Remark(remark) if remark.contains("table")) => {
+            Tip::about("table", "Takes off the table's tag 7, and skips a word. That leads to its count of keys.")
+        }
+        _ if in_array == -WORD_BYTES => Tip::about("grown", "Before a storage is how many elements it has room for."),
         _ if in_array == 0 => Tip::about("array", "Takes off the array's tag 1. That leads to its length."),
         _ if in_string == 0 => Tip::about("string", "Takes off the string's tag 3. That leads to its length."),
         _ if in_string == WORD_BYTES => {
@@ -97,9 +106,22 @@ fn immediate(line: &Line, text: &str) -> Tip {
     match (line.instr, line.note) {
         (Instr::TestByte(_, 1), _) => Tip::about("number", "The lowest bit, which is 0 only in a number."),
         (Instr::TestByte(_, mask), _) => format!("The mask `{mask:03b}`: which of the low bits to look at.").into(),
-        (Instr::Shift(.., 1), _) => Tip::about("number", "A shift by 1 halves, which also takes off a number's tag."),
+        (Instr::Shift(Shift::Right | Shift::SignedRight, _, 1), _) => {
+            Tip::about("number", "A shift by 1 halves, which also takes off a number's tag.")
+        }
         (Instr::Shift(.., 63), _) => "A shift by 63 leaves only the sign.".into(),
+        (Instr::Shift(Shift::Left, _, count), _) => {
+            format!("A shift by {count} multiplies by {}.", 1_u64 << count).into()
+        }
         (Instr::Shift(.., count), _) => format!("A shift by {count} divides by {}.", 1_u64 << count).into(),
+        (Instr::TakeBit(..), _) => {
+            Tip::about("grown", "This bit of the first word is set once an array has a storage.")
+        }
+        (Instr::Mov(_, Arg::Imm(bits)), Note::Home(_)) => constant(Value(bits as u64)),
+        (_, Note::Reciprocal { divisor, shift }) => format!(
+            "2 to the power {shift}, over {divisor}. To multiply by it and shift back is quicker than to divide."
+        )
+        .into(),
         (Instr::FlipSign(_), _) => Tip::about("boolean", "The top bit: the only one in which true and false differ."),
         (Instr::Alu(_, Arg::Reg(RSP), _), _) => format!("The frame has {text} bytes, 8 for each slot.").into(),
         (Instr::Alu(_, Arg::Reg(HEAP), _), _) => format!("The new object takes {text} bytes, with its length.").into(),

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use serde_json::json;
 
-use super::html::Escaped;
+use super::html::with_code;
+use super::sheet::Numbered;
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Tip {
     /// What stands in backquotes shows as code.
     text: String,
@@ -33,25 +34,15 @@ impl From<&str> for Tip {
 }
 
 #[derive(Default)]
-pub struct Tips {
-    numbers: FxHashMap<Tip, usize>,
-    items: String,
-}
+pub struct Tips(Numbered<Tip>);
 
 impl Tips {
-    pub fn number(&mut self, tip: Tip) -> usize {
-        let next = self.numbers.len();
-        *self.numbers.entry(tip).or_insert_with_key(|tip| {
-            _ = write!(self.items, r#"<li data-kind="{}">"#, tip.kind.unwrap_or_default());
-            for (part, tag) in tip.text.split('`').zip(["span", "code"].into_iter().cycle()) {
-                _ = write!(self.items, "<{tag}>{}</{tag}>", Escaped(part));
-            }
-            self.items += "</li>\n";
-            next
-        })
+    pub fn number(&mut self, tip: &Tip) -> u32 {
+        self.0.number(tip)
     }
 
-    pub fn items(&self) -> &str {
-        &self.items
+    pub fn into_json(self) -> String {
+        self.0
+            .into_json(|json, tip| _ = write!(json, "{}", json!([with_code(&tip.text), tip.kind.unwrap_or_default()])))
     }
 }

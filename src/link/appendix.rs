@@ -34,6 +34,8 @@ impl Appendix {
         // Linkers put the symbols and the names last. Those include the marks, and the name of a temporary folder.
         let mut kept: Vec<SectionHeader64<LE>> = sections.iter().copied().collect();
         while kept.pop_if(|last| is_table(last)).is_some() {}
+        let count = kept.len() as u32;
+        kept.iter_mut().filter(|it| it.sh_link(LE) >= count).for_each(|it| it.sh_link.set(LE, 0));
         let ends = kept.iter().filter_map(|section| section.file_range(LE)).map(|(start, size)| start + size);
         let mut appendix = Appendix {
             header: *header,

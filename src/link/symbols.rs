@@ -60,9 +60,11 @@ fn shorten(symbol: &str, names: &mut String) {
     };
     let mut separator = "";
     while let Some((part, after)) = first_part(rest).filter(|&(_, after)| after != "E") {
-        // Of `<a::Type as b::Trait>`, the type's own name is enough.
+        // Of `<a::Type as b::Trait>`, the type's own name is enough, and a closure or an `impl` needs none.
         let part = part.trim_start_matches("_$LT$").split('$').next().and_then(|path| path.rsplit('.').next());
-        names.extend([std::mem::replace(&mut separator, "::"), part.unwrap_or_default()]);
+        if let Some(part) = part.filter(|part| !["impl", "_", ""].contains(part)) {
+            names.extend([std::mem::replace(&mut separator, "::"), part]);
+        }
         rest = after;
     }
 }

@@ -21,7 +21,7 @@ use survey::Survey;
 use crate::ir::{self, Program};
 use crate::opt::{self, Level};
 use crate::syntax::tree::Checked;
-use crate::syntax::{Diagnostic, Positions, Source, printable};
+use crate::syntax::{Diagnostic, Positions, Source, SourceLine, printable};
 use crate::x64::assembly::Assembly;
 
 /// How many characters of a source line stand above its notes.
@@ -101,13 +101,18 @@ pub fn lines(notes: &[Note], source: &Source, mut visit: impl FnMut(Option<u32>,
         let line = positions.line_at(note.offset);
         if last != Some(line) {
             last.replace(line).inspect(|_| visit(None, ""));
-            let mut characters = source.slice(line.span).trim().chars().map(printable);
-            let quotation: String = characters.by_ref().take(LONGEST_QUOTATION).collect();
-            let cut = if characters.next().is_some() { "…" } else { "" };
-            visit(Some(note.offset), &format!("{}:{}: {quotation}{cut}", line.file.shown_name(), line.number));
+            visit(Some(note.offset), &heading(line, source));
         }
         text.clear();
         _ = write!(text, "    {:10} {}", note.topic.name(), note.text);
         visit(Some(note.offset), &text);
     }
+}
+
+/// What stands above the notes of a line.
+pub fn heading(line: SourceLine<'_>, source: &Source) -> String {
+    let mut characters = source.slice(line.span).trim().chars().map(printable);
+    let quotation: String = characters.by_ref().take(LONGEST_QUOTATION).collect();
+    let cut = if characters.next().is_some() { "…" } else { "" };
+    format!("{}:{}: {quotation}{cut}", line.file.shown_name(), line.number)
 }

@@ -42,7 +42,7 @@ impl Printer<'_> {
         KEY.lines().for_each(|line| self.row(RowKind::Other, "", line));
         self.blank();
         for (offset, (name, meaning)) in self.context_words() {
-            self.row(RowKind::Definition, &format!("{name:19} equ {offset}"), meaning);
+            self.row(RowKind::Other, &format!("{name:19} equ {offset}"), meaning);
         }
         self.blank();
         self.header_fields();
@@ -50,7 +50,7 @@ impl Printer<'_> {
         self.row(RowKind::Other, "section .note.GNU-stack noalloc noexec nowrite progbits", "");
     }
 
-    fn context_words(&self) -> BTreeMap<i32, (String, &'static str)> {
+    pub(super) fn context_words(&self) -> BTreeMap<i32, (String, &'static str)> {
         let word_of = |instr: Instr| match instr {
             Instr::CallService(service) => Some((service_offset(service), names::service(service))),
             _ => instr.address().and_then(|mem| Some((mem.offset, self.names.context_word(mem)?))),

@@ -17,6 +17,8 @@ mod steps;
 mod syntax;
 mod tokens;
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 pub use holdings::Holdings;
@@ -37,29 +39,30 @@ pub fn text(assembly: &Assembly, source: &Source) -> String {
     text
 }
 
+/// The functions alone.
+pub fn code_text(assembly: &Assembly, source: &Source) -> String {
+    let mut text = String::new();
+    code_rows(assembly, source, &mut |row| row.write_to(&mut text));
+    text
+}
+
 /// Calls `visit` on each line of the text.
 pub fn rows(assembly: &Assembly, source: &Source, visit: &mut dyn FnMut(Row<'_>)) {
-    let functions = assembly.functions.iter().map(|code| code.name);
-    let mut printer = Printer {
-        assembly,
-        source,
-        lines: Positions::new(source),
-        names: Names::new(&assembly.labels, functions, &assembly.globals, source),
-        literals: FxHashMap::default(),
-        positions: Table::filled(assembly.labels.len(), None),
-        visit,
-    };
-    for data in &assembly.data {
-        if let Content::String(chars) = &data.content {
-            printer.literals.insert(data.label, chars);
-            printer.names.set(data.label, format!("literal{}", printer.literals.len()));
-        }
-    }
+    let mut printer = Printer::new(assembly, source, visit);
     printer.introduction();
     printer.header();
-    (0..assembly.functions.len()).for_each(|index| printer.function(index));
+    printer.functions();
     printer.tables();
     printer.key();
+}
+
+pub fn code_rows(assembly: &Assembly, source: &Source, visit: &mut dyn FnMut(Row<'_>)) {
+    Printer::new(assembly, source, visit).functions();
+}
+
+/// The name and the meaning of each offset from `r15` that the code uses.
+pub fn context_words(assembly: &Assembly, source: &Source) -> BTreeMap<i32, (String, &'static str)> {
+    Printer::new(assembly, source, &mut |_| {}).context_words()
 }
 
 struct Printer<'a> {
@@ -73,7 +76,31 @@ struct Printer<'a> {
     visit: &'a mut dyn FnMut(Row<'_>),
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(assembly: &'a Assembly, source: &'a Source, visit: &'a mut dyn FnMut(Row<'_>)) -> Self {
+        let functions = assembly.functions.iter().map(|code| code.name);
+        let mut printer = Printer {
+            assembly,
+            source,
+            lines: Positions::new(source),
+            names: Names::new(&assembly.labels, functions, &assembly.globals, source),
+            literals: FxHashMap::default(),
+            positions: Table::filled(assembly.labels.len(), None),
+            visit,
+        };
+        for data in &assembly.data {
+            if let Content::String(chars) = &data.content {
+                printer.literals.insert(data.label, chars);
+                printer.names.set(data.label, format!("literal{}", printer.literals.len()));
+            }
+        }
+        printer
+    }
+
+    fn functions(&mut self) {
+        (0..self.assembly.functions.len()).for_each(|index| self.function(index));
+    }
+
     /// A row that stands for no line of a function.
     fn row(&mut self, kind: RowKind, code: &str, comment: &str) {
         (self.visit)(Row::new(kind, code, comment));

@@ -24,10 +24,8 @@ pub struct Row<'a> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum RowKind {
-    /// A directive, a heading or an empty line.
+    /// A directive, a definition, a heading or an empty line.
     Other,
-    /// A name for an offset from `r15`. The comment says what is there.
-    Definition,
     /// A comment that quotes the source.
     Source,
     /// A comment that says what the next instructions are a part of.
