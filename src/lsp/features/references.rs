@@ -10,6 +10,7 @@ use crate::lsp::analysis::{Analysis, Role, imports_of, top_level};
 use crate::lsp::lines::{self, Position};
 use crate::lsp::protocol::{Answer, Params};
 use crate::lsp::workspace::Workspace;
+use crate::syntax::Span;
 
 /// The definition of an import's string is that file.
 pub fn definition(workspace: &Workspace, params: Params) -> Answer {
@@ -50,18 +51,19 @@ pub fn highlights(workspace: &Workspace, params: Params) -> Answer {
 /// The file that defines a name, and those that import it if the name is of its top level. Each has a tree of its own,
 /// and so its own number for the meaning.
 pub fn files_that_see(workspace: &Workspace, analysis: Analysis, meaning: Meaning) -> Vec<(Analysis, Meaning)> {
-    let is_shared = !analysis.definition_of(meaning).is_none_or(|name| {
-        analysis.owns(name) && top_level(&analysis.tree).all(|definition| Meaning::from(definition) != meaning)
-    });
-    let Some(name) = analysis.definition_of(meaning).filter(|_| is_shared) else { return vec![(analysis, meaning)] };
+    let is_shared =
+        |name: &Span| !analysis.owns(*name) || top_level(&analysis.tree).any(|it| Meaning::from(it) == meaning);
+    let Some(name) = analysis.definition_of(meaning).filter(is_shared) else { return vec![(analysis, meaning)] };
     let file = analysis.source.file_at(name.start);
     let (home, offset) = (analysis.places(workspace).paths.swap_remove(file.index), name.start - file.span.start);
-    let files = BTreeSet::from_iter(workspace.importers(&home).chain([home.clone(), analysis.path.clone()]));
-    let seen_from = files.iter().filter_map(|path| {
-        let analysis = Analysis::of(workspace, path)?;
+    let others = workspace.importers(&home).chain([home.clone()]).filter(|path| *path != analysis.path);
+    let seen_from = BTreeSet::from_iter(others).into_iter().filter_map(|path| {
+        let analysis = Analysis::of(workspace, &path)?;
         let index = analysis.places(workspace).paths.iter().position(|it| *it == home)?;
         let meaning = analysis.mention_at(analysis.source.file(index).span.start + offset)?.meaning;
         Some((analysis, meaning))
     });
-    seen_from.collect()
+    let mut files = Vec::from_iter(seen_from);
+    files.insert(files.partition_point(|(other, _)| other.path < analysis.path), (analysis, meaning));
+    files
 }
