@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::analysis::{imports_of, top_level};
 use super::lines::Position;
 use super::protocol::{Answer, Params, with};
-use super::workspace::{Places, Reader, Workspace};
+use super::workspace::{Places, Reader, Search, Workspace};
 use crate::check;
 use crate::syntax::imports::{Files, Main};
 use crate::syntax::tree::Checked;
@@ -93,8 +93,12 @@ impl Reports {
     fn warnings(&mut self, workspace: &Workspace, path: &Path, source: &Source, tree: &Checked) -> Vec<Diagnostic> {
         let mut warnings = check::warnings(source, tree);
         let offered = FxHashSet::from_iter(top_level(tree).map(|it| tree.name_of(it)));
-        let mut is_imported =
-            || *self.is_imported.entry(path.to_owned()).or_insert_with(|| workspace.importers(path).next().is_some());
+        let mut is_imported = || {
+            *self
+                .is_imported
+                .entry(path.to_owned())
+                .or_insert_with(|| workspace.importers(path, Search::Quick).next().is_some())
+        };
         warnings.retain(|it| !(is_of_unused(it) && offered.contains(&it.primary.span) && is_imported()));
         warnings
     }

@@ -92,6 +92,7 @@ pub struct Client {
     pub unit: Unit,
     pub reads_markdown: bool,
     pub nests_symbols: bool,
+    pub reads_parameter_offsets: bool,
     pub watches_files: bool,
 }
 
@@ -104,6 +105,8 @@ impl Client {
             unit: units.find_map(|name| Unit::ALL.into_iter().find(|unit| name == unit.name())).unwrap_or_default(),
             reads_markdown: can.list("/textDocument/hover/contentFormat").iter().any(|it| it == "markdown"),
             nests_symbols: can.flag("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            reads_parameter_offsets: can
+                .flag("/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport"),
             watches_files: can.flag("/workspace/didChangeWatchedFiles/dynamicRegistration"),
         }
     }

@@ -32,6 +32,13 @@ pub struct Document {
     pub text: Rc<str>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Search {
+    /// For what happens while typing. The editor's folder may be a whole home.
+    Quick,
+    Whole,
+}
+
 impl Workspace {
     /// A buffer that has never been saved has its URI as its path.
     pub fn path_of(&self, uri: &str) -> PathBuf {
@@ -64,20 +71,24 @@ impl Workspace {
         Some(Source::decode(path.to_string_lossy(), &bytes).unwrap_or_else(|undecodable| undecodable.source))
     }
 
-    /// Those that are open, those under the editor's folders, and those beside an open one.
-    pub fn programs(&self) -> BTreeSet<PathBuf> {
+    /// Those that are open, those beside an open one, and those under the editor's folders.
+    pub fn programs(&self, search: Search) -> BTreeSet<PathBuf> {
         let beside = BTreeSet::from_iter(self.documents.keys().filter_map(|path| path.parent()));
-        let walks = self.folders.iter().map(WalkDir::new).chain(beside.iter().map(|it| WalkDir::new(it).max_depth(1)));
+        let walks = beside.iter().map(|it| WalkDir::new(it).max_depth(1)).chain(self.folders.iter().map(WalkDir::new));
         let is_shown = |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
         let entries = walks.flat_map(|walk| walk.into_iter().filter_entry(is_shown).flatten());
+        let entries = entries.take(match search {
+            Search::Quick => 2000,
+            Search::Whole => usize::MAX,
+        });
         let programs = entries.filter(|it| it.path().extension().is_some_and(|extension| extension == "snek"));
         programs.map(|it| real(it.path())).chain(self.documents.keys().cloned()).collect()
     }
 
     /// The programs that see the top level of a file.
-    pub fn importers(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
+    pub fn importers(&self, path: &Path, search: Search) -> impl Iterator<Item = PathBuf> {
         let imports = |program: &Path| paths_imported_by(program, &mut Reader::strict(self));
-        self.programs().into_iter().filter(move |program| imports(program).iter().any(|it| real(it) == path))
+        self.programs(search).into_iter().filter(move |program| imports(program).iter().any(|it| real(it) == path))
     }
 
     fn identify(&self, path: &Path) -> PathBuf {

@@ -75,6 +75,7 @@ fn completion_offers_what_is_in_scope() {
         ("let a = 1 in def f(b): ‸ in let c = 2 in c", "a b f"),
         ("let a = 1, b = ‸, c = 2 in c", "a"),
         ("def f(b): b in\n‸", "f"),
+        ("def f(b):\n‸", "b f"),
         ("def f(index):\n  let y = in‸\nin\nlet z = 1 in z", "f index"),
         ("def f(a):\n  let y = a +\nlet z = 1 in\nprint(‸", "f z"),
         ("for k, [v, _] in {}:\n  when k > 1:\n    print(‸\n", "k v"),
@@ -110,7 +111,12 @@ fn completion_is_quiet_where_no_name_is_used() {
 
 #[test]
 fn signature_help_marks_the_argument_of_the_innermost_call() {
-    let mut editor = Editor::new();
+    let plain = Editor::with("min(‸").ask_at_cursor("signatureHelp");
+    assert_eq!(plain["signatures"][0]["parameters"], json!([{"label": "m"}, {"label": "n"}]));
+
+    let mut editor = Editor::uninitialized();
+    let offsets = json!({"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}});
+    editor.initialize(json!({"textDocument": {"signatureHelp": offsets}}));
     for (text, expected) in [
         ("substr(‸", "substr(«c», i, n)"),
         ("substr(\"a,b\", ‸)", "substr(c, «i», n)"),

@@ -76,7 +76,10 @@ pub fn signature_help(workspace: &Workspace, params: Params) -> Answer {
     }));
     // Names are ASCII, so these offsets are the same in any unit. A name alone could match in the wrong place.
     let labels = parameters(&analysis, callee).into_iter().scan(name.len() + "(".len(), |start, parameter| {
-        let label = json!({"label": [*start, *start + parameter.len()]});
+        let label = match workspace.client.reads_parameter_offsets {
+            true => json!({"label": [*start, *start + parameter.len()]}),
+            false => json!({"label": parameter}),
+        };
         *start += parameter.len() + ", ".len();
         Some(label)
     });

@@ -9,7 +9,7 @@ use crate::check::Meaning;
 use crate::lsp::analysis::{Analysis, Role, imports_of, top_level};
 use crate::lsp::lines::{self, Position};
 use crate::lsp::protocol::{Answer, Params};
-use crate::lsp::workspace::Workspace;
+use crate::lsp::workspace::{Search, Workspace};
 use crate::syntax::Span;
 
 /// The definition of an import's string is that file.
@@ -56,7 +56,7 @@ pub fn files_that_see(workspace: &Workspace, analysis: Analysis, meaning: Meanin
     let Some(name) = analysis.definition_of(meaning).filter(is_shared) else { return vec![(analysis, meaning)] };
     let file = analysis.source.file_at(name.start);
     let (home, offset) = (analysis.places(workspace).paths.swap_remove(file.index), name.start - file.span.start);
-    let others = workspace.importers(&home).chain([home.clone()]).filter(|path| *path != analysis.path);
+    let others = workspace.importers(&home, Search::Whole).chain([home.clone()]).filter(|path| *path != analysis.path);
     let seen_from = BTreeSet::from_iter(others).into_iter().filter_map(|path| {
         let analysis = Analysis::of(workspace, &path)?;
         let index = analysis.places(workspace).paths.iter().position(|it| *it == home)?;

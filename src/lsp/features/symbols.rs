@@ -8,7 +8,7 @@ use super::describe::signature;
 use crate::check::Callee;
 use crate::lsp::analysis::{Analysis, top_level};
 use crate::lsp::protocol::{Answer, Params, with};
-use crate::lsp::workspace::{Places, Workspace};
+use crate::lsp::workspace::{Places, Search, Workspace};
 use crate::syntax::Span;
 use crate::syntax::tree::Definition;
 
@@ -40,7 +40,7 @@ pub fn workspace_symbols(workspace: &Workspace, params: Params) -> Answer {
         query.chars().all(|wanted| letters.any(|it| it.eq_ignore_ascii_case(&wanted)))
     };
     let mut found = Vec::new();
-    for analysis in workspace.programs().iter().filter_map(|path| Analysis::of(workspace, path)) {
+    for analysis in workspace.programs(Search::Whole).iter().filter_map(|path| Analysis::of(workspace, path)) {
         let places = analysis.places(workspace);
         found.extend(symbols(&analysis).iter().filter(matches).map(|it| it.flat(&places)));
     }

@@ -266,7 +266,9 @@ impl Mender<'_> {
 
     /// Whether the word starts a line that is no deeper than that of the innermost construct.
     fn is_outside(&self, word: Word) -> bool {
+        let is_all_of_a_body = self.words.len() == 1 && matches!(self.tokens[..], [.., (_, Colon, _)]);
         self.heeds_indentation
+            && !is_all_of_a_body
             && word.starts_line
             && matches!(self.open[..], [_, .., last] if word.indent <= last.indent)
     }

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::Analysis;
 use crate::ids::Table;
 use crate::runtime::abi::tags::Tags;
-use crate::syntax::tree::{Exp, ExpId, FunId, VarId};
+use crate::syntax::tree::{Exp, ExpId, FunId, Parsed, PatternId, VarId};
 
 /// Stands for the places where arrays and tables are made. A large program has several to each, which only blurs them.
 type Site = u32;
@@ -64,13 +64,19 @@ pub enum Cell {
     Keys(Site),
 }
 
+/// Where the value of an expression goes. It is sent there at once, so that one pass settles a chain of `let`s.
+#[derive(Clone, Copy)]
+enum Destination {
+    Caller(FunId),
+    Pattern(PatternId),
+}
+
 pub struct Types<'a> {
     analysis: &'a Analysis,
     /// Each with the expressions that have read it.
     cells: FxHashMap<Cell, (Type, Vec<ExpId>)>,
     reads: FxHashSet<(Cell, ExpId)>,
-    /// For a function's body and the value of each `return`, that function.
-    results: Table<ExpId, Option<FunId>>,
+    destinations: Table<ExpId, Option<Destination>>,
     sites: FxHashMap<(ExpId, usize), Site>,
     stale: VecDeque<ExpId>,
     is_stale: Table<ExpId, bool>,
@@ -84,7 +90,7 @@ impl<'a> Types<'a> {
             analysis,
             cells: FxHashMap::from_iter([Cell::Elements, Cell::Keys].map(|it| (it(UNKNOWN), (Type::ANY, Vec::new())))),
             reads: FxHashSet::default(),
-            results: results(analysis),
+            destinations: destinations(tree),
             sites: FxHashMap::default(),
             stale: tree.exps.ids().collect(),
             is_stale: Table::filled(tree.exps.len(), true),
@@ -106,7 +112,11 @@ impl<'a> Types<'a> {
             (self.current, self.is_stale[id]) = (id, false);
             let value = self.evaluate(id);
             self.grow(Cell::Value(id), value);
-            self.results[id].into_iter().for_each(|function| self.grow(Cell::Result(function), value));
+            match self.destinations[id] {
+                Some(Destination::Caller(function)) => self.grow(Cell::Result(function), value),
+                Some(Destination::Pattern(pattern)) => self.bind(pattern, value),
+                None => {}
+            }
         }
     }
 
@@ -157,17 +167,22 @@ impl<'a> Types<'a> {
     }
 }
 
-fn results(Analysis { tree, .. }: &Analysis) -> Table<ExpId, Option<FunId>> {
-    let mut results = Table::filled(tree.exps.len(), None);
+fn destinations(tree: &Parsed) -> Table<ExpId, Option<Destination>> {
+    let mut destinations = Table::filled(tree.exps.len(), None);
+    for exp in tree.exps.values() {
+        if let Exp::Let(bindings, _) = exp {
+            bindings.iter().for_each(|&(pattern, value)| destinations[value] = Some(Destination::Pattern(pattern)));
+        }
+    }
     for (id, function) in tree.functions.iter() {
-        results[function.body] = Some(id);
+        destinations[function.body] = Some(Destination::Caller(id));
         let mut pending = vec![function.body];
         while let Some(exp) = pending.pop() {
             if let Exp::Return(value) = tree.exps[exp] {
-                results[value] = Some(id);
+                destinations[value] = Some(Destination::Caller(id));
             }
             pending.extend(tree.exps[exp].parts());
         }
     }
-    results
+    destinations
 }

@@ -20,12 +20,8 @@ impl Types<'_> {
             (Exp::Char(_), _) => Tags::CHAR.into(),
             (Exp::Lazy(..), _) => Tags::BOOLEAN.into(),
             (Exp::Break | Exp::Continue | Exp::Return(_), _) => Type::default(),
-            (Exp::Def(..) | Exp::Seq(..), _) => last,
+            (Exp::Let(..) | Exp::Def(..) | Exp::Seq(..), _) => last,
             (Exp::If { .. }, _) => parts[1] | last,
-            (Exp::Let(bindings, _), _) => {
-                bindings.iter().zip(parts).for_each(|(&(pattern, _), value)| self.bind(pattern, value));
-                last
-            }
             (&Exp::Loop(head, _), _) => {
                 self.bind_head(head, parts[0]);
                 Tags::FALSE.into()
@@ -55,7 +51,7 @@ impl Types<'_> {
         }
     }
 
-    fn bind(&mut self, pattern: PatternId, value: Type) {
+    pub(super) fn bind(&mut self, pattern: PatternId, value: Type) {
         let mut pending = vec![(pattern, value)];
         while let Some((pattern, value)) = pending.pop() {
             match &self.analysis.tree.patterns[pattern] {
