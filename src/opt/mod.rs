@@ -18,6 +18,7 @@ mod literals;
 mod nest;
 mod ownership;
 mod peel;
+mod quotients;
 mod release;
 mod reuse;
 mod scalars;
@@ -85,6 +86,7 @@ const OPTIMISED: &[Pass] = &[
     ("intervals", intervals::run),
     ("vectorise", vectorise::run),
     // These run code that the source would have skipped, so facts are not to be trusted after them.
+    ("quotients", quotients::run),
     ("hoist", hoist::run),
     ("conditional-moves", conditional_moves::run),
     ("sink", sink::run),

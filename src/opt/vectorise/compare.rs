@@ -1,7 +1,6 @@
 //! Tests and choices: as a limit on the turns where they follow a counter, and otherwise as masks.
 
 use super::graph::{ALL, NONE};
-use super::prelude::SMALL;
 use super::roles::Role;
 use super::turn::{Condition, Turn};
 use super::values::{Form, Lanes, Value};
@@ -68,7 +67,7 @@ impl Turn<'_> {
         if self.predicate != Ok(ALL) && self.prelude.holds(test, first, bound) != Some(true) {
             self.needs_run_up()?;
         }
-        self.prelude.confine(bound, SMALL)?;
+        self.prelude.keep_small(bound)?;
         let (base, offset) = self.prelude.split(first);
         let bound = self.prelude.offset(bound, -offset)?;
         self.prelude.guard(test, base, bound)
@@ -133,7 +132,7 @@ impl Turn<'_> {
             _ => return Ok(None),
         };
         self.needs_run_up()?;
-        self.prelude.confine(bound, SMALL)?;
+        self.prelude.keep_small(bound)?;
         let (end, start) = if stride > 0 { (bound, first) } else { (first, bound) };
         let distance = self.prelude.arithmetic(Arithmetic::Subtract, end, start)?;
         let turns = self.prelude.offset(distance, extra)?;

@@ -15,7 +15,9 @@ use crate::opt::analysis::evaluate::{arithmetic, evaluate};
 use crate::runtime::abi::tags::Tags;
 
 /// Sums and differences of a few such numbers cannot overflow, and nor can the product of two `FACTORS`.
-pub const SMALL: Range = Range { low: -(1 << 55), high: 1 << 55 };
+pub const SMALL: Range = Range { low: -(1 << 58), high: 1 << 58 };
+/// A guard asks for this, so that a number near one that it has passed needs no guard of its own.
+const SMALLER: Range = Range { low: -(1 << 55), high: 1 << 55 };
 pub const FACTORS: Range = Range { low: -(1 << 30), high: (1 << 30) - 1 };
 
 pub enum Action {
@@ -76,11 +78,21 @@ impl<'a> Prelude<'a> {
     /// An operation that cannot fail on these operands.
     pub fn pure(&mut self, op: Op, operands: &[Operand]) -> Operand {
         let facts: Vec<Fact> = operands.iter().map(|&operand| self.fact(operand)).collect();
+        if let (Op::Select(test), &[a, b, yes, no]) = (op, operands)
+            && let Some(holds) = self.holds(test, a, b)
+        {
+            return if holds { yes } else { no };
+        }
         let (fact, key) = (evaluate(op, &facts).only(self.world.kinds), (op, Operands::from_slice(operands)));
         fact.constant().map(Operand::from).or(self.computed.get(&key).copied()).unwrap_or_else(|| {
             let result = self.emit(op, operands, fact);
             *self.computed.entry(key).or_insert(result)
         })
+    }
+
+    /// Takes in a length that has been read before the loop.
+    pub fn know_length(&mut self, container: Operand, length: Var) {
+        self.computed.insert((Op::Length, Operands::from_slice(&[container])), length.into());
     }
 
     pub fn emit(&mut self, op: Op, operands: &[Operand], fact: Fact) -> Operand {
@@ -129,6 +141,12 @@ impl<'a> Prelude<'a> {
         self.guard(Test::LessOrEqual, base, Operand::of_number(high))
     }
 
+    pub fn keep_small(&mut self, number: Operand) -> Outcome<()> {
+        let Range { low, high } = self.range(number);
+        let end = |end: i64, wanted: i64, tolerated: i64| if SMALL.contains(end) { tolerated } else { wanted };
+        self.confine(number, Range::new(end(low, SMALLER.low, SMALL.low), end(high, SMALLER.high, SMALL.high)))
+    }
+
     /// The exact result, with guards against overflow.
     pub fn arithmetic(&mut self, operation: Arithmetic, a: Operand, b: Operand) -> Outcome<Operand> {
         let ((base_a, offset_a), (base_b, offset_b)) = (self.split(a), self.split(b));
@@ -159,7 +177,11 @@ impl<'a> Prelude<'a> {
         }
         for operand in [a, b] {
             if !arithmetic(operation, self.range(a), self.range(b)).1 {
-                self.confine(operand, if operation == Arithmetic::Multiply { FACTORS } else { SMALL })?;
+                if operation == Arithmetic::Multiply {
+                    self.confine(operand, FACTORS)
+                } else {
+                    self.keep_small(operand)
+                }?;
             }
         }
         Ok(self.pure(Op::Arithmetic(operation, Overflow::Ignored), &[a, b]))
@@ -167,7 +189,7 @@ impl<'a> Prelude<'a> {
 
     /// The kernel may take at most `end - start + extra` turns.
     pub fn limit(&mut self, end: Operand, start: Operand, extra: i64) -> Outcome<()> {
-        [end, start].into_iter().try_for_each(|operand| self.confine(operand, SMALL))?;
+        [end, start].into_iter().try_for_each(|operand| self.keep_small(operand))?;
         let ((end, end_offset), (start, start_offset)) = (self.split(end), self.split(start));
         let extra = extra + end_offset - start_offset;
         match self.limits.iter_mut().find(|(bases, _)| *bases == [end, start]) {

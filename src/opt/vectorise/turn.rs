@@ -17,6 +17,9 @@ use crate::notes::Obstacle;
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
 
+/// How many instructions before the loop are searched for the lengths that it needs.
+const LOOK_BACK: usize = 16;
+
 pub struct Turn<'a> {
     pub function: &'a Function,
     pub found: &'a Loop,
@@ -66,6 +69,10 @@ impl<'a> Turn<'a> {
         has_run_up: bool,
     ) -> Self {
         let origin = function.blocks[found.header].exit.origin;
+        let mut prelude = Prelude::new(function, world, origin);
+        for inst in function.blocks[found.preheader].body.iter().rev().take(LOOK_BACK) {
+            inst.result.filter(|_| inst.op == Op::Length).inspect(|&it| prelude.know_length(inst.operands[0], it));
+        }
         Turn {
             function,
             found,
@@ -73,7 +80,7 @@ impl<'a> Turn<'a> {
             has_run_up,
             starts,
             graph: Graph::new(width, origin),
-            prelude: Prelude::new(function, world, origin),
+            prelude,
             streams: Vec::new(),
             cells: Vec::new(),
             read_once: Vec::new(),

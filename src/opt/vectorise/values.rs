@@ -2,7 +2,6 @@
 
 use super::graph::{ALL, NONE};
 use super::memory::position_in;
-use super::prelude::SMALL;
 use super::roles::LONGEST_STRIDE;
 use super::turn::Turn;
 use super::{Outcome, Setback};
@@ -150,7 +149,7 @@ impl Turn<'_> {
         if stride.saturating_abs() > LONGEST_STRIDE {
             return Err(Setback::Obstacle(Obstacle::Scattered));
         }
-        self.prelude.confine(first, SMALL)?;
+        self.prelude.keep_small(first)?;
         Ok(Value::Stepping { first, stride, range: self.whole_run(first, stride) })
     }
 

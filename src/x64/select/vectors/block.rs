@@ -14,6 +14,13 @@ const REVERSE_QUARTERS: u8 = 0b00_01_10_11;
 
 impl Emitter<'_> {
     pub fn block(&mut self, vectors: i32, on_hazard: Label) {
+        let stores = self.test_block(vectors, on_hazard);
+        stores.into_iter().for_each(|(element, vector, value)| self.store(element, vector, value));
+        self.advance_states(vectors);
+    }
+
+    /// Works all the values out, and leaves if there is a hazard. Gives the stores, with which vector each is for.
+    pub fn test_block(&mut self, vectors: i32, on_hazard: Label) -> Vec<(Element, i32, Ymm)> {
         let kernel = self.setting.kernel;
         self.in_block.clear();
         // A mask has all its bits alike, so it can be tested for any.
@@ -44,8 +51,7 @@ impl Emitter<'_> {
             }
             self.plain(Instr::JumpIf(Condition::NotEqual, on_hazard), &"then none of them counts as done");
         }
-        stores.into_iter().for_each(|(element, vector, value)| self.store(element, vector, value));
-        self.advance_states(vectors);
+        stores
     }
 
     /// Whether a turn leaves nothing behind, so that those before a hazard in the same vector are as good as done.
@@ -65,7 +71,7 @@ impl Emitter<'_> {
             && (has_order || self.only_searches() || kernel.streams.iter().any(|stream| !stream.is_backward))
     }
 
-    fn address(&self, element: Element, vector: i32) -> Mem {
+    pub fn address(&self, element: Element, vector: i32) -> Mem {
         let (stream, lanes) = (self.setting.kernel.streams[element.stream], self.setting.kernel.width.lanes());
         let lowest = element.offset + if stream.is_backward { 1 - (vector + 1) * lanes } else { vector * lanes };
         let (size, first) = element_bytes(stream.is_string);
@@ -94,7 +100,7 @@ impl Emitter<'_> {
         if self.is_reversed(element) { self.reverse(loaded) } else { loaded }
     }
 
-    fn store(&mut self, element: Element, vector: i32, mut value: Ymm) {
+    pub fn store(&mut self, element: Element, vector: i32, mut value: Ymm) {
         let (address, width) = (self.address(element, vector), self.setting.kernel.width);
         if self.is_reversed(element) {
             value = self.reverse(value);

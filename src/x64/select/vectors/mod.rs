@@ -3,6 +3,7 @@
 //! ```text
 //!         if the processor has no AVX2, or the turns do not fill a vector, skip all this
 //!         point to each stream's first element, and fill the vectors that do not change
+//!         in a long loop, take the turns up to an address that is a multiple of 32
 //! blocks: four vectors of turns at a time, until too few are left or one has a hazard
 //! vector: then one at a time, likewise
 //!         bring the lanes of each state together
@@ -10,6 +11,7 @@
 //!
 //! The step's output counts the turns that are left. The states come and go in the context's operand words.
 
+mod alignment;
 mod block;
 mod registers;
 mod states;
@@ -38,6 +40,7 @@ struct Setting<'a> {
     /// To the element of each stream that the next turn takes.
     pointers: Vec<Reg>,
     inputs: Vec<Arg>,
+    aligned: Label,
     blocks: Label,
     rest: Label,
     vector: Label,
@@ -62,9 +65,10 @@ impl Builder<'_, '_> {
         let streams = kernel.streams.iter().zip(operands.streams);
         let pointers = streams.map(|(stream, &operands)| self.pointer(stream.is_string, operands)).collect();
         let inputs = operands.inputs.iter().map(|&input| self.late_arg(input)).collect();
-        let [blocks, rest, vector, found, end] =
-            ["vector_blocks", "vector_rest", "vector", "vector_found", "vector_end"].map(|name| self.label(name));
-        let setting = Setting { kernel, pointers, inputs, blocks, rest, vector, found, end };
+        let [aligned, blocks, rest, vector, found, end] =
+            ["vector_aligned", "vector_blocks", "vector_rest", "vector", "vector_found", "vector_end"]
+                .map(|name| self.label(name));
+        let setting = Setting { kernel, pointers, inputs, aligned, blocks, rest, vector, found, end };
         let code = self.fitting_code(&setting);
         self.selected.hot.extend(code);
 
@@ -106,9 +110,13 @@ impl Builder<'_, '_> {
 
 impl Emitter<'_> {
     fn whole(mut self, vectors: i32) -> Vec<Line> {
-        let &Setting { kernel, blocks, rest, vector, found, end, .. } = self.setting;
+        let &Setting { kernel, aligned, blocks, rest, vector, found, end, .. } = self.setting;
         let lanes = kernel.width.lanes();
         self.in_prologue(|this| this.start_states(vectors));
+        // A kernel with much to work out does not wait for memory.
+        if let Some(element) = self.element_to_align().filter(|_| vectors > 1) {
+            self.align(element, aligned);
+        }
         self.plain(Instr::sub(OUTPUT, vectors * lanes), &"the turns left after a block");
         if vectors > 1 {
             self.control(Instr::JumpIf(Condition::Less, rest));

@@ -126,7 +126,7 @@ impl Emitter<'_> {
 }
 
 /// 0, `stride`, twice that and so on, from the lowest lane.
-fn ramp(width: Width, stride: i64) -> [u64; 4] {
+pub fn ramp(width: Width, stride: i64) -> [u64; 4] {
     let mut words = [0; 4];
     for lane in 0..width.lanes() as u32 {
         let (value, bit) =

@@ -72,6 +72,14 @@ impl<'a> Emitter<'a> {
         result
     }
 
+    /// Runs `code` with no more invariants kept than already are.
+    pub fn in_passing<R>(&mut self, code: impl FnOnce(&mut Self) -> R) -> R {
+        let most_kept = std::mem::take(&mut self.most_kept);
+        let result = code(self);
+        self.most_kept = most_kept;
+        result
+    }
+
     fn line(&mut self, instr: Instr, note: Note) {
         if self.is_in_prologue { &mut self.prologue } else { &mut self.rest }.push(Line::new(instr, self.origin, note));
     }
@@ -184,7 +192,7 @@ impl<'a> Emitter<'a> {
         self.spread_scratch(width)
     }
 
-    fn spread_scratch(&mut self, width: Width) -> Ymm {
+    pub fn spread_scratch(&mut self, width: Width) -> Ymm {
         use Broadcast::*;
         let op = by_width(width, [Vpbroadcastb, Vpbroadcastw, Vpbroadcastd, Vpbroadcastq]);
         let lowest = self.define(|to| Avx::FromWord(to, SCRATCH), &"");
