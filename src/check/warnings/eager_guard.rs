@@ -11,13 +11,16 @@ use crate::syntax::tree::{Exp, ExpId, Prim, VarId};
 /// So that the time stays linear: how many tests back a guard may be, and how many nodes of an operand are looked at.
 const MOST_GUARDS: usize = 8;
 const MOST_NODES: usize = 32;
+/// How deep a guard may lie in the parentheses of an operand.
+const MOST_LEVELS: usize = 3;
 
 /// What a test has made sure of, were it a guard.
 #[derive(Clone, Copy)]
 enum Assurance {
-    /// An index is within the length of a container.
+    /// `index + room` is no more than the length of the container.
     Within {
         index: ExpId,
+        room: i64,
         container: ExpId,
     },
     /// A value is below a variable that might hold a length.
@@ -77,7 +80,8 @@ impl Search<'_> {
     fn run(&self, prim: Prim, run: &[[ExpId; 2]], may_mend: bool) -> Option<Diagnostic> {
         let facts = self.facts;
         let operands: Vec<_> = run.iter().map(|sides| sides[0]).chain(run.last().map(|sides| sides[1])).collect();
-        let assurances: Vec<_> = operands.iter().map(|&test| self.assurances(test, prim == Prim::And)).collect();
+        let assurances: Vec<_> =
+            operands.iter().map(|&test| self.assurances(test, prim == Prim::And, MOST_LEVELS)).collect();
         let (guard, risk) = (1..operands.len()).find_map(|later| {
             let mut guards = (later.saturating_sub(MOST_GUARDS)..later).filter(|&guard| !assurances[guard].is_empty());
             guards.find_map(|guard| {
@@ -105,7 +109,7 @@ impl Search<'_> {
     }
 
     /// What holds if `test` has the `outcome`.
-    fn assurances(&self, test: ExpId, outcome: bool) -> SmallVec<[Assurance; 2]> {
+    fn assurances(&self, test: ExpId, outcome: bool, levels: usize) -> SmallVec<[Assurance; 2]> {
         use Prim::*;
         let (test, outcome) = match &self.facts.tree.exps[test] {
             Exp::Prim(Not, operand) => (operand[0], !outcome),
@@ -113,6 +117,9 @@ impl Search<'_> {
         };
         let Exp::Prim(prim, operands) = &self.facts.tree.exps[test] else { return SmallVec::new() };
         match (*prim, outcome, &operands[..]) {
+            (And, true, sides) | (Or, false, sides) if levels > 0 => {
+                sides.iter().flat_map(|&side| self.assurances(side, outcome, levels - 1)).collect()
+            }
             (Library(Builtin::Has), true, &[container, key]) => [Assurance::Has { container, key }][..].into(),
             (IsArray | IsString | Library(Builtin::IsTable), true, &[value])
             | (IsBool | IsNum | IsChar, false, &[value]) => [Assurance::Usable(value)][..].into(),
@@ -124,7 +131,7 @@ impl Search<'_> {
                 self.difference(left, right).into_iter().chain(self.difference(right, left)).collect()
             }
             (Equal, true, &[length, index]) | (NotEqual, false, &[length, index]) => {
-                self.length_in(length).map(|container| Assurance::Within { index, container }).into_iter().collect()
+                self.within(index, 0, length).into_iter().collect()
             }
             _ => SmallVec::new(),
         }
@@ -132,8 +139,8 @@ impl Search<'_> {
 
     /// `low + gap <= high`
     fn order(&self, low: ExpId, high: ExpId, gap: i64) -> SmallVec<[Assurance; 2]> {
-        let assurance = match (self.length_in(high), self.facts.number(low), &self.facts.tree.exps[high]) {
-            (Some(container), ..) => Assurance::Within { index: low, container },
+        let assurance = match (self.within(low, gap, high), self.facts.number(low), &self.facts.tree.exps[high]) {
+            (Some(within), ..) => within,
             (_, Some(least), _) => Assurance::AtLeast(high, least + gap),
             (.., Exp::Var(bound)) if gap == 1 && !self.indices.contains(bound) => Assurance::Below(low),
             _ => return SmallVec::new(),
@@ -141,10 +148,15 @@ impl Search<'_> {
         [assurance][..].into()
     }
 
+    /// `index + gap <= limit`, if that is a length.
+    fn within(&self, index: ExpId, gap: i64, limit: ExpId) -> Option<Assurance> {
+        Some(Assurance::Within { index, room: gap - self.offset(limit).1, container: self.length_in(limit)? })
+    }
+
     /// `value != other`
     fn difference(&self, value: ExpId, other: ExpId) -> SmallVec<[Assurance; 2]> {
-        match (self.length_in(value), &self.facts.tree.exps[other]) {
-            (Some(container), _) => [Assurance::Within { index: other, container }][..].into(),
+        match (self.within(other, 1, value), &self.facts.tree.exps[other]) {
+            (Some(within), _) => [within][..].into(),
             (_, Exp::Bool(false)) => [Assurance::Usable(value)][..].into(),
             (_, Exp::Num(0)) => [Assurance::NotZero(value), Assurance::AtLeast(value, 1)].into(),
             (_, Exp::Num(-1)) => [Assurance::AtLeast(value, 0)][..].into(),
@@ -158,9 +170,10 @@ impl Search<'_> {
         let (operation, indexing) = (&facts.tree.exps[exp], facts.indexing(exp));
         let divides_by = |value| matches!(operation, Exp::Prim(Prim::Divide | Prim::Remainder, sides) if facts.are_alike(sides[1], value));
         match (assurance, indexing) {
-            (Assurance::Within { index, container }, Some((indexed, at))) => {
+            (Assurance::Within { index, room, container }, Some((indexed, at))) => {
                 let is_fixed = |exp| facts.number(exp).is_some() || self.length_in(exp).is_some();
-                let is_that_index = facts.are_alike(self.offset(index).0, self.offset(at).0);
+                let ((base, added), (at_base, offset)) = (self.offset(index), self.offset(at));
+                let is_that_index = facts.are_alike(base, at_base) && offset + 1 >= added.saturating_add(room);
                 facts.are_alike(container, indexed) && (is_that_index || (is_fixed(index) && is_fixed(at)))
             }
             (Assurance::Below(index), Some((_, at))) => facts.number(at).is_none() && facts.are_alike(index, at),

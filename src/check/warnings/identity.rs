@@ -30,7 +30,9 @@ impl Comparison<'_> {
     fn char_with_string(&self) -> Option<Diagnostic> {
         let facts = self.facts;
         let (char, string) = self.either_way().find(|&(char, string)| {
-            facts.kinds[char].tags == Tags::CHAR && facts.kinds[string].tags - Tags::FALSE == Tags::STRING
+            // What is cut out of a string or an array, and is compared with a char, is meant to be a string.
+            let tags = facts.kinds[string].tags - Tags::FALSE;
+            facts.kinds[char].tags == Tags::CHAR && (tags == Tags::STRING || tags == Tags::SEQUENCE)
         })?;
         let title = format!("a char never equals a string, so this is always {}", self.outcome());
         let warning = Diagnostic::warning(title, facts.tree.spans[self.id])
