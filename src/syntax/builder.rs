@@ -2,6 +2,7 @@
 
 use smallvec::smallvec;
 
+use super::precedence::Waiting;
 use super::scanner::Scanner;
 use super::tree::{Exp, ExpId, Operands, Parsed, Pattern, PatternId, Prim};
 use super::{Diagnostic, Input, Span, literal};
@@ -21,6 +22,7 @@ pub struct Import {
 pub struct Builder<'a> {
     input: Input<'a>,
     pub tree: &'a mut Parsed,
+    pub operators: Waiting,
     /// The last first, since each waits for all that follows it.
     imports: Vec<Import>,
     end_of_imports: u32,
@@ -28,7 +30,7 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(input: Input<'a>, tree: &'a mut Parsed) -> Self {
-        Builder { input, tree, imports: Vec::new(), end_of_imports: input.start }
+        Builder { input, tree, operators: Waiting::default(), imports: Vec::new(), end_of_imports: input.start }
     }
 
     pub fn into_imports(mut self) -> Vec<Import> {

@@ -23,6 +23,7 @@ mod outline;
 mod parse;
 mod parser;
 mod positions;
+mod precedence;
 mod quote;
 pub mod render;
 mod scanner;

@@ -20,6 +20,19 @@ fn operators_group_as_the_manual_says() {
 }
 
 #[test]
+fn each_level_of_operators_binds_more_tightly_than_the_one_before() {
+    prints(
+        "[1 | 6 ^ 3 & 5 << 1 + 1 * 2, 1 * 2 + 1 << 1 & 7 ^ 3 | 8, 6 & 1 == 0, 64 >> 2 >> 1, ~1 & 3]",
+        "[7, 13, true, 8, 2]",
+    );
+    prints(
+        "[true or true and false, false and true || true, false && true or true, 1 < 2 and 2 < 3]",
+        "[true, false, true, true]",
+    );
+    prints("[2 * (3 + 4 * [1 + 1][0 * 5]) - 1, 1 - -2 * -(1 + 2) - 4]", "[21, -9]");
+}
+
+#[test]
 fn the_last_part_of_a_construct_reaches_as_far_as_it_can() {
     prints("if true: 1 else: 2; 3", "1");
     prints("(if true: 1 else: 2); 3", "3");
