@@ -141,3 +141,10 @@ fn tests_take_turns_when_descriptors_or_memory_are_few() {
         assert_eq!(stdout_of(shell(&folder, &format!("ulimit {limit}; sunbeam test -j 40"))), "40 passed, 0 failed\n");
     }
 }
+
+#[test]
+fn only_the_routes_that_build_need_a_temporary_folder() {
+    let folder = project();
+    assert_eq!(stdout_of(shell(&folder, "TMPDIR=nowhere sunbeam test")), "1 passed, 0 failed\n");
+    assert_fails(shell(&folder, "TMPDIR=nowhere sunbeam test --route build"), "temporary folder");
+}

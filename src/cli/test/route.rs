@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::process::{Process, Ran};
 use crate::cli::failure::reason;
+use crate::cli::input::is_standard_stream;
 use crate::cli::{Failure, streams};
 use crate::opt::Level;
 
@@ -32,8 +33,10 @@ pub struct Runner {
 
 impl Runner {
     pub fn new(route: Route, level: Level, time_limit: Duration) -> Result<Runner, Failure> {
-        let cannot =
-            |error| Failure::new(format!("cannot start a program from the temporary folder: {}", reason(&error)));
+        let cannot = |error| {
+            let place = if matches!(route, Route::Build | Route::Nasm) { " from the temporary folder" } else { "" };
+            Failure::new(format!("cannot start a program{place}: {}", reason(&error)))
+        };
         let sunbeam = std::env::current_exe().map_err(|error| Failure::io("find", "sunbeam".as_ref(), &error))?;
         let runner = Runner { sunbeam, route, level, time_limit: Duration::MAX };
 
@@ -48,9 +51,10 @@ impl Runner {
     }
 
     fn run_trivial_program(&self) -> io::Result<Ran> {
-        let mut program = tempfile::Builder::new().prefix("sunbeam-").tempfile()?;
-        program.write_all(b"0")?;
-        self.run(program.path(), &[], Stdio::null())
+        let (program, mut text) = io::pipe()?;
+        text.write_all(b"0")?;
+        drop(text);
+        self.run("-".as_ref(), &[], program.into())
     }
 
     /// Runs a program in its own folder. One that does not compile gives what the compiler said, as it does by `run`.
@@ -66,6 +70,12 @@ impl Runner {
                 let scratch = tempfile::Builder::new().prefix("sunbeam-").tempdir()?;
                 let executable = scratch.path().join("program");
                 let mut build = self.sunbeam("--output=", &executable, program);
+                let stdin = if is_standard_stream(program) {
+                    build.stdin(stdin);
+                    Stdio::null()
+                } else {
+                    stdin
+                };
                 let built = Process::start(build.env("TMPDIR", scratch.path()))?.finish(started, self.time_limit)?;
                 if built.status() != Some(0) {
                     return Ok(built);
