@@ -106,7 +106,7 @@ fn a_timeout_shows_the_output_so_far_and_where_the_program_was() {
     it had reached:
      --> lib.snek:3:[..]
       |
-    3 |   [..]
+    3 | [..]
       | [..]
       in spin, reached from lib.snek:2:[..]
       in spin, reached from x.snek:2:21
