@@ -1,11 +1,12 @@
 //! Reading and writing the elements of strings, arrays and tables. The order of the checks is part of the language.
 
+use super::advice;
 use super::heap::{Entries, Heap};
 use super::key::Key;
 use super::operators::{number, wrong};
 use super::show::brief;
 use super::stop::{Outcome, Stop};
-use super::value::Value;
+use super::value::{TableRef, Value};
 
 pub fn length(heap: &Heap, container: Value) -> Outcome<usize> {
     match container {
@@ -16,7 +17,7 @@ pub fn length(heap: &Heap, container: Value) -> Outcome<usize> {
 
 pub fn get(heap: &Heap, container: Value, index: Value) -> Outcome<Value> {
     if let Value::Table(table) = container {
-        return heap[table].get(&Key::of(heap, index)?).ok_or_else(|| not_found(heap, index));
+        return heap[table].get(&Key::of(heap, index)?).ok_or_else(|| not_found(heap, table, index));
     }
     let (position, _) = positions(heap, container, index, index)?;
     Ok(match container {
@@ -46,7 +47,7 @@ pub fn remove(heap: &mut Heap, collection: Value, index: Value) -> Outcome<Value
     match collection {
         Value::Table(table) => {
             let key = Key::of(heap, index)?;
-            heap.change_table(table, |entries| entries.remove(&key)).ok_or_else(|| not_found(heap, index))
+            heap.change_table(table, |entries| entries.remove(&key)).ok_or_else(|| not_found(heap, table, index))
         }
         Value::Array(array) => {
             let (position, _) = positions(heap, collection, index, index)?;
@@ -93,6 +94,6 @@ pub fn out_of_bounds(heap: &Heap, container: Value, index: i64) -> Stop {
     Stop::error(format!("index out of bounds: the index is {index}, but {shown} has length {length}"))
 }
 
-fn not_found(heap: &Heap, key: Value) -> Stop {
-    Stop::error(format!("key not found: {}", brief(heap, key)))
+fn not_found(heap: &Heap, table: TableRef, key: Value) -> Stop {
+    Stop::advised(format!("key not found: {}", brief(heap, key)), Some(advice::on_missing_key(heap, &heap[table], key)))
 }

@@ -3,6 +3,7 @@
 //! It exists to disagree with the compiler. So it walks the checked tree itself, and has its own values, heap, tables,
 //! text functions and error phrases. Of the runtime's library it takes only the names.
 
+mod advice;
 mod heap;
 mod host;
 mod indexing;

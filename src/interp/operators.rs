@@ -1,10 +1,10 @@
 //! The operators and the predefined functions of the core language. The order of the checks is part of the language.
 
 use super::heap::Heap;
-use super::indexing;
 use super::show::brief;
 use super::stop::{Outcome, Stop};
 use super::value::Value;
+use super::{advice, indexing};
 use crate::syntax::tree::Prim;
 
 pub fn apply(prim: Prim, operands: &[Value], heap: &mut Heap) -> Outcome<Value> {
@@ -53,10 +53,10 @@ fn plus(heap: &mut Heap, a: Value, b: Value) -> Outcome<Value> {
     match (a, b) {
         (Value::Number(_), Value::Number(_)) => arithmetic(heap, a, "+", b),
         (Value::String(_) | Value::Char(_), Value::String(_) | Value::Char(_)) => heap.join(a, b),
-        _ => Err(Stop::Error {
-            message: format!("arithmetic expected a number: got {} + {}", brief(heap, a), brief(heap, b)).into(),
-            help: Some("`+` adds two numbers or joins two texts; `to_string` makes text of any value".into()),
-        }),
+        _ => {
+            let message = format!("arithmetic expected a number: got {} + {}", brief(heap, a), brief(heap, b));
+            Err(Stop::advised(message, Some(advice::on_sum(a, b))))
+        }
     }
 }
 
@@ -102,5 +102,5 @@ pub fn number(heap: &Heap, value: Value, phrase: &str) -> Outcome<i64> {
 }
 
 pub fn wrong(heap: &Heap, value: Value, phrase: &str) -> Stop {
-    Stop::error(format!("{phrase}: got {}", brief(heap, value)))
+    Stop::advised(format!("{phrase}: got {}", brief(heap, value)), advice::on_value(phrase, value))
 }

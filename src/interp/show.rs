@@ -19,8 +19,16 @@ pub fn printed(heap: &Heap, value: Value) -> Outcome<Vec<u8>> {
 
 /// The value for an error message: with text as a program would write it, and cut short if it is long.
 pub fn brief(heap: &Heap, value: Value) -> String {
+    cut_short(|put| show(heap, value, true, put))
+}
+
+pub fn brief_key(heap: &Heap, key: &Key) -> String {
+    cut_short(|put| Printer::new(heap, true, put).key(key))
+}
+
+fn cut_short(write: impl FnOnce(Put<'_, ()>) -> Result<(), ()>) -> String {
     let mut text = Vec::new();
-    let whole = show(heap, value, true, |piece| {
+    let whole = write(&mut |piece| {
         let fits = piece.len().min(BRIEF_LENGTH - text.len());
         text.extend_from_slice(&piece[..fits]);
         if fits == piece.len() { Ok(()) } else { Err(()) }
@@ -31,7 +39,7 @@ pub fn brief(heap: &Heap, value: Value) -> String {
 
 /// Gives the text to `put`, piece by piece, until that refuses one.
 pub fn show<E>(heap: &Heap, value: Value, quoted: bool, mut put: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-    let mut printer = Printer { heap, quoted, put: &mut put, open: Vec::new(), is_open: FxHashSet::default() };
+    let mut printer = Printer::new(heap, quoted, &mut put);
     printer.start(value)?;
     while let Some((collection, next)) = printer.open.pop() {
         printer.go_on(collection, next)?;
@@ -39,16 +47,22 @@ pub fn show<E>(heap: &Heap, value: Value, quoted: bool, mut put: impl FnMut(&[u8
     Ok(())
 }
 
+type Put<'a, E> = &'a mut dyn FnMut(&[u8]) -> Result<(), E>;
+
 struct Printer<'a, E> {
     heap: &'a Heap,
     quoted: bool,
-    put: &'a mut dyn FnMut(&[u8]) -> Result<(), E>,
+    put: Put<'a, E>,
     /// Those whose closing bracket is still to come, each with the position or the rank to go on from.
     open: Vec<(Collection, usize)>,
     is_open: FxHashSet<Collection>,
 }
 
-impl<E> Printer<'_, E> {
+impl<'a, E> Printer<'a, E> {
+    fn new(heap: &'a Heap, quoted: bool, put: Put<'a, E>) -> Self {
+        Printer { heap, quoted, put, open: Vec::new(), is_open: FxHashSet::default() }
+    }
+
     /// Writes all of a plain value, or the opening bracket of another.
     fn start(&mut self, value: Value) -> Result<(), E> {
         match value {

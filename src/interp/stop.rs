@@ -21,6 +21,10 @@ impl Stop {
         Stop::Error { message: message.into(), help: None }
     }
 
+    pub(super) fn advised(message: String, help: Option<impl Into<String>>) -> Stop {
+        Stop::Error { message: message.into(), help: help.map(Into::into) }
+    }
+
     pub(super) fn overflow(calculation: std::fmt::Arguments<'_>) -> Stop {
         Stop::error(format!("overflow: {calculation} does not fit in 63 bits"))
     }

@@ -56,6 +56,10 @@ impl Entries {
         self.ranked.range(rank..).next().map(|(&rank, (key, value))| (rank, key, *value))
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.ranked.values().map(|(key, _)| key)
+    }
+
     pub fn values(&self) -> impl Iterator<Item = Value> {
         self.ranked.values().map(|&(_, value)| value)
     }

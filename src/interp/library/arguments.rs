@@ -1,5 +1,6 @@
 //! The checks on the arguments of a library function.
 
+use crate::interp::advice;
 use crate::interp::heap::Heap;
 use crate::interp::show::brief;
 use crate::interp::stop::{Outcome, Stop};
@@ -68,6 +69,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn expected(self, position: usize, what: &str) -> Stop {
-        Stop::error(format!("{} expected {what}, but got {}", self.function, brief(self.heap, self.values[position])))
+        let (phrase, value) = (format!("{} expected {what}", self.function), self.values[position]);
+        Stop::advised(format!("{phrase}, but got {}", brief(self.heap, value)), advice::on_value(&phrase, value))
     }
 }

@@ -10,7 +10,7 @@
 use super::{Machine, Task};
 use crate::interp::stop::{Outcome, Stop};
 use crate::interp::value::Value;
-use crate::interp::{indexing, operators};
+use crate::interp::{advice, indexing, operators};
 use crate::syntax::tree::{Exp, ExpId, Head, PatternId};
 
 impl Machine<'_, '_> {
@@ -82,7 +82,7 @@ impl Machine<'_, '_> {
         let next = next as usize;
         let (position, index, value) = if let Value::Table(table) = container {
             if changes != Value::count(self.heap[table].changes()) {
-                return Err(Stop::error("table changed during a loop"));
+                return Err(Stop::advised("table changed during a loop".into(), Some(advice::ON_CHANGING_TABLES)));
             }
             let Some((rank, key, value)) = self.heap[table].first_from(next) else { return Ok(None) };
             (rank, key.clone().value(self.heap)?, value)

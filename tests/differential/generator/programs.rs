@@ -8,7 +8,11 @@ const PRELUDE: &str = "let zero = length(args()) in\n";
 
 impl Generator {
     pub fn one_file(&mut self) -> String {
-        let code = self.statements_down_to(0) + &self.ending();
+        // Kernels have many kinds, and cost little to compile.
+        let code = one_of! { self;
+            12 => self.statements_down_to(0) + &self.ending(),
+            1 => (0..3).map(|_| self.kernel()).collect::<String>() + "0",
+        };
         // Variables outside every function are compiled differently from those inside one.
         one_of! { self;
             2 => format!("{PRELUDE}{code}"),

@@ -8,7 +8,7 @@ mod data;
 mod terms;
 
 use super::Generator;
-use terms::{Element, Reads};
+use terms::{Carried, Element, Reads};
 
 /// What a turn does, perhaps only on a condition.
 enum Action {
@@ -71,8 +71,13 @@ impl Generator {
             2 if form != Form::Each && self.slips(2) => (self.pick(&["0", "zero - 1"]), "length(a) + 1", &["i"]),
             1 if self.slips(2) => ("0", "length(a)", &["i", "i + 1"]),
         };
-        let reads = Reads { a, b: Some(b).filter(|_| self.one_in(2)), offsets, is_bound: form == Form::Each };
-        let actions = (0..self.pick(&[1, 1, 1, 1, 2, 2, 3])).map(|number| self.action(number, &reads, b)).collect();
+        let mut reads =
+            Reads { a, b: Some(b).filter(|_| self.one_in(2)), offsets, is_bound: form == Form::Each, carried: None };
+        let carrying = self.one_in(3).then(|| self.carrying(&mut reads));
+        let mut actions: Vec<_> =
+            (0..self.pick(&[1, 1, 1, 1, 2, 2, 3])).map(|number| self.action(number, &reads, b)).collect();
+        let position = if self.one_in(6) { 0 } else { actions.len() };
+        actions.splice(position..position, carrying.map(|action| (None, action)));
         let kernel = Kernel { form, start, end, actions };
         let body = if form == Form::TailCalls { self.by_tail_calls(&kernel) } else { self.by_loop(&kernel) };
 
@@ -83,13 +88,28 @@ impl Generator {
         format!("def {name}(a, b, x, c): (\n{body}\n) in\n{calls}")
     }
 
+    /// Gives the variable `p` something for the next turn to read.
+    fn carrying(&mut self, reads: &mut Reads<'_>) -> Action {
+        let (carried, first, next) = one_of! { self;
+            3 => (Carried::Number, self.pick(&["0", "-1", "x", "300"]), Next::Become(self.number_term(reads, 1))),
+            2 => (Carried::Number, self.pick(&["0", "x"]), Next::Operate(self.pick(&["+", "-"]), self.pick(&["1", "3"]).into())),
+            1 => (Carried::Number, "0", Next::Operate("+", self.number_term(reads, 0))),
+            3 => (Carried::Flag, self.pick(&["false", "true", "x > 3"]), Next::Become(self.test(reads, 1))),
+            3 if reads.a == Element::Char => (Carried::Char, self.pick(&["' '", "c"]), Next::Become(self.char_term(reads, 0))),
+            2 => (Carried::Position, "0", Next::Operate("+", "1".into())),
+            1 => (Carried::Position, "length(b) - 1", Next::Operate("-", "1".into())),
+        };
+        reads.carried = Some(carried);
+        Action::Fold { variable: "p".into(), first: first.into(), next }
+    }
+
     fn action(&mut self, number: usize, reads: &Reads<'_>, b: Element) -> (Option<String>, Action) {
         let variable = format!("r{number}");
         let fold = |first: &str, next| Action::Fold { variable: variable.clone(), first: first.into(), next };
         let (condition, term) = (self.test(reads, 1), self.number_term(reads, 1));
         let sometimes = self.one_in(3).then(|| condition.clone());
         let first = one_of! { self;
-            6 => self.pick(&["0", "0", "x", "-1000", "1000"]),
+            6 => self.pick(&["0", "0", "0", "x", "-1000", "1000", "255", "1152921504606846976"]),
             1 if self.careless => self.pick(&["4611686018427387000", "-4611686018427387000", "c"]),
         };
         one_of! { self;
@@ -104,7 +124,7 @@ impl Generator {
             1 => (None, fold(first, Next::Become(format!("({variable} * 3 + {term}) % 1000")))),
             9 => {
                 let (container, element) = self.pick(&[("a", reads.a), ("b", b), ("b", b)]);
-                let place = format!("{container}[{}]", self.pick(reads.offsets));
+                let place = format!("{container}[{}]", self.position(reads, container));
                 (sometimes, Action::Store { place, value: self.stored_term(reads, element) })
             },
             4 => (Some(self.rare_test(reads)), Action::Leave),

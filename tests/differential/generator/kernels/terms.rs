@@ -10,6 +10,16 @@ pub enum Element {
     Mixed,
 }
 
+/// What the variable `p` brings from the turn before.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Carried {
+    Number,
+    Char,
+    Flag,
+    /// An index of `b`.
+    Position,
+}
+
 /// The elements that a turn may read.
 pub struct Reads<'a> {
     pub a: Element,
@@ -17,6 +27,7 @@ pub struct Reads<'a> {
     pub offsets: &'a [&'a str],
     /// Whether the loop binds `e` to `a[i]`.
     pub is_bound: bool,
+    pub carried: Option<Carried>,
 }
 
 impl Reads<'_> {
@@ -31,9 +42,13 @@ pub const CHARS: &[&str] = &[
 ];
 
 impl Generator {
+    pub fn position<'a>(&mut self, reads: &Reads<'a>, container: &str) -> &'a str {
+        if container == "b" && reads.carried == Some(Carried::Position) { "p" } else { self.pick(reads.offsets) }
+    }
+
     fn read(&mut self, reads: &Reads<'_>, element: Element) -> String {
         let container = if reads.b == Some(element) && (reads.a != element || self.one_in(2)) { "b" } else { "a" };
-        match self.pick(reads.offsets) {
+        match self.position(reads, container) {
             "i" if container == "a" && reads.is_bound && !self.one_in(8) => "e".into(),
             offset => format!("{container}[{offset}]"),
         }
@@ -50,7 +65,9 @@ impl Generator {
     }
 
     fn invariant(&mut self) -> &'static str {
-        self.pick(&["x", "x", "0", "1", "2", "7", "-3", "48", "97", "127", "128", "255", "256"])
+        let usual = ["x", "x", "x", "0", "1", "2", "7", "-3", "48", "97", "127", "128", "255", "256"];
+        let edges = ["-1", "-128", "-129", "257", "32767", "32768", "65535", "65536", "16777217"];
+        if self.one_in(5) { self.pick(&edges) } else { self.pick(&usual) }
     }
 
     pub fn number_term(&mut self, reads: &Reads<'_>, levels: usize) -> String {
@@ -58,7 +75,13 @@ impl Generator {
         one_of! { self;
             12 if reads.has(Element::Number) => self.read(reads, Element::Number),
             9 if reads.has(Element::Char) => format!("ord({})", self.read(reads, Element::Char)),
-            1 => self.pick(&["i", "x"]).into(),
+            2 => self.pick(&["i", "x"]).into(),
+            6 if reads.carried == Some(Carried::Number) => "p".into(),
+            3 if reads.carried == Some(Carried::Char) => "ord(p)".into(),
+            2 if levels > 0 => {
+                let divisor = self.pick(&["7", "10", "26", "255", "256", "-2", "-5", "1000", "(abs(x) + 1)"]);
+                format!("({} {} {divisor})", inner(self), self.pick(&["/", "%"]))
+            },
             3 if levels > 0 => format!("({} {} {})", inner(self), self.pick(&["+", "-", "*", "&", "|", "^"]), inner(self)),
             4 if levels > 0 => format!("({} {} {})", inner(self), self.pick(&["+", "-", "*", "&", "^"]), self.invariant()),
             2 if levels > 0 => format!("({} {} {})", inner(self), self.pick(&["/", "%", ">>", "<<"]), self.pick(&[1, 2, 3, 8])),
@@ -68,11 +91,12 @@ impl Generator {
         }
     }
 
-    fn char_term(&mut self, reads: &Reads<'_>, levels: usize) -> String {
+    pub fn char_term(&mut self, reads: &Reads<'_>, levels: usize) -> String {
         let inner = |this: &mut Self| this.char_term(reads, levels - 1);
         one_of! { self;
             8 if reads.has(Element::Char) => self.read(reads, Element::Char),
             2 => self.char_invariant(),
+            4 if reads.carried == Some(Carried::Char) => "p".into(),
             2 if levels > 0 => format!("{}({})", self.pick(&["upper", "lower"]), inner(self)),
             4 if levels > 0 => format!("(if {}: {} else: {})", self.test(reads, 1), inner(self), inner(self)),
             2 if levels > 0 => format!("chr({} & {})", self.number_term(reads, 1), self.pick(&[255, 127, 223])),
@@ -109,6 +133,12 @@ impl Generator {
             2 => format!("{} {comparison} {}", self.number_term(reads, 0), self.number_term(reads, 0)),
             1 => format!("{} {} 0", self.number_term(reads, 0), self.pick(&["% 2 ==", "% 2 !=", "% 3 ==", "& 1 =="])),
             3 => self.pair(reads, sameness),
+            1 => format!("i {comparison} {}", self.pick(&["x", "0", "20", "50", "length(a) - 2", "length(b) / 2"])),
+            6 if reads.carried == Some(Carried::Char) => format!("p {sameness} {}", self.char_term(reads, 0)),
+            4 if reads.carried == Some(Carried::Flag) => self.pick(&["p", "!p"]).into(),
+            8 if reads.carried == Some(Carried::Flag) && levels > 0 => {
+                format!("({} {} ({}))", self.pick(&["p", "!p"]), self.pick(&["and", "or", "&&", "!="]), inner(self))
+            },
             7 if has_chars => format!("{} {sameness} {}", self.read(reads, Element::Char), self.char_invariant()),
             3 if has_chars => format!("{}({})", self.pick(&["is_digit", "is_letter", "is_space"]), self.read(reads, Element::Char)),
             8 if reads.has(Element::Mixed) => {
