@@ -64,5 +64,5 @@ fn back_end(
 ) -> Result<x64::assembly::Assembly, Diagnostic> {
     let mut program = level.lower(tree)?;
     opt::optimise(&mut program, level, observe);
-    x64::generate(&program, source)
+    Ok(x64::generate(&program, source))
 }

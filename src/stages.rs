@@ -53,7 +53,7 @@ pub fn run(
     opt::optimise(&mut program, level, &mut |pass, program| {
         offer(pass, &|| Text::linked(ir::print(program, source), ir::printed_exps(program), program));
     });
-    let assembly = x64::generate(&program, source)?;
+    let assembly = x64::generate(&program, source);
     let notes = if wanted(NOTES) { notes::notes(source, tree, level, &program, &assembly)? } else { Vec::new() };
     offer(NOTES, &|| {
         let mut all = Text::default();

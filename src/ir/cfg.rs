@@ -37,6 +37,8 @@ pub struct Loop {
     /// The one block outside the loop that jumps to the header.
     pub preheader: BlockId,
     pub is_innermost: bool,
+    /// The first and the last in the dominator order. What dominates these dominates all.
+    outermost_latches: [BlockId; 2],
 }
 
 impl Loop {
@@ -87,30 +89,21 @@ impl Cfg {
     fn find_loops(&mut self) {
         let mut open: Vec<LoopId> = Vec::new();
         for id in self.nodes.ids() {
-            open.truncate(open.partition_point(|&outer| self.loops[outer].contains(id)));
-            if let [preheader, .., last] = *self.predecessors(id)
+            if let [preheader, ref latches @ .., last] = *self.predecessors(id)
                 && last >= id
             {
+                let by_dominators = || latches.iter().copied().chain([last]).map(|it| (self.nodes[it].first, it));
+                let outermost_latches =
+                    [by_dominators().min(), by_dominators().max()].map(|it| it.map_or(last, |it| it.1));
                 open.last().inspect(|&&outer| self.loops[outer].is_innermost = false);
-                // A loop ends with its last jump back, or with a loop inside it that leads there.
-                open.push(self.loops.push(Loop {
-                    header: id,
-                    last: self.last_block(id, last),
-                    preheader,
-                    is_innermost: true,
-                }));
+                open.push(self.loops.push(Loop { header: id, last, preheader, is_innermost: true, outermost_latches }));
             }
             self.nodes[id].innermost_loop = open.last().copied();
+            // A loop ends with its last jump back, or with a loop inside it that leads there.
+            while let Some(ended) = open.pop_if(|&mut innermost| self.loops[innermost].last <= id) {
+                self.loops[ended].last = id;
+            }
         }
-    }
-
-    fn last_block(&self, header: BlockId, mut last: BlockId) -> BlockId {
-        let mut block = header;
-        while block < last {
-            block.0 += 1;
-            last = self.predecessors(block).last().map_or(last, |&latch| last.max(latch));
-        }
-        last
     }
 
     /// In order, so those that jump back come last.
@@ -126,6 +119,11 @@ impl Cfg {
     /// Whether every path to `b` goes through `a`.
     pub fn dominates(&self, a: BlockId, b: BlockId) -> bool {
         self.nodes[b].first.wrapping_sub(self.nodes[a].first) < self.nodes[a].count
+    }
+
+    /// The block and all that it dominates, as they stand in the dominator order.
+    pub fn dominated_by(&self, block: BlockId) -> &[BlockId] {
+        &self.dominator_order[self.nodes[block].first as usize..][..self.nodes[block].count as usize]
     }
 
     pub fn innermost_loop(&self, block: BlockId) -> Option<&Loop> {
@@ -144,7 +142,7 @@ impl Cfg {
 
     /// Whether every turn of the loop goes through `block`.
     pub fn on_every_turn(&self, of: &Loop, block: BlockId) -> bool {
-        self.latches(of).iter().all(|&latch| self.dominates(block, latch))
+        of.outermost_latches.iter().all(|&latch| self.dominates(block, latch))
     }
 }
 

@@ -9,6 +9,7 @@ mod behaviour;
 mod cfg;
 mod fact;
 pub mod kernel;
+mod live;
 mod locals;
 mod lower;
 mod op;
@@ -22,6 +23,7 @@ use smallvec::SmallVec;
 pub use behaviour::Reach;
 pub use cfg::{Cfg, Loop};
 pub use fact::{Fact, Range, Sites};
+pub use live::{LiveFinder, LiveIn};
 pub use locals::{Local, LocalId, Locals, Outline, Role};
 pub use lower::{lower, lower_with_locals};
 pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
@@ -266,6 +268,11 @@ impl Function {
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.body)
+    }
+
+    /// How many instructions it has, with the exits.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(|block| 1 + block.body.len()).sum()
     }
 
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {

@@ -61,9 +61,11 @@ impl Function {
     fn remove_constant_parameters(&mut self, order: &[BlockId], predecessors: &Predecessors) {
         let mut substitution = Substitution::default();
         // A value that an inner loop passes round unchanged shows the outer loop's to be unchanged too.
+        let mut joins: Vec<BlockId> = order[1..].to_vec();
+        joins.retain(|&block| !self.blocks[block].parameters.is_empty());
         let mut again = true;
         while std::mem::take(&mut again) {
-            for &block in &order[1..] {
+            for &block in &joins {
                 let mut kept: SmallVec<[bool; 16]> = SmallVec::new();
                 for (position, &parameter) in self.blocks[block].parameters.iter().enumerate() {
                     let arguments = predecessors[block]
@@ -83,6 +85,8 @@ impl Function {
                     self.retain_parameters(block, &predecessors[block], &kept);
                 }
             }
+            // Each round goes the other way, so that a deep nest takes one and not one for each level.
+            joins.reverse();
         }
         self.substitute(&substitution);
     }
@@ -131,15 +135,18 @@ fn gather_loops(order: Vec<BlockId>, predecessors: &Predecessors) -> Vec<BlockId
 
     // The header of the innermost loop around each block, not counting the block's own.
     let mut around: Table<BlockId, Option<BlockId>> = Table::filled(predecessors.len(), None);
+    // That of some loop around it, which saves going out level by level.
+    let mut further_out = around.clone();
     let mut pending: Vec<BlockId> = Vec::new();
     for &header in order.iter().rev() {
         pending.extend(predecessors[header].iter().filter(|&&latch| positions[latch] >= positions[header]));
         while let Some(mut block) = pending.pop() {
-            while let Some(outer) = around[block] {
+            while let Some(outer) = further_out[block] {
+                further_out[block] = further_out[outer].or(Some(outer));
                 block = outer;
             }
             if block != header {
-                around[block] = Some(header);
+                (around[block], further_out[block]) = (Some(header), Some(header));
                 pending.extend(&predecessors[block]);
             }
         }

@@ -1,30 +1,45 @@
 //! Strings a function's blocks together: the jumps between them, the frame, and the rare paths at the end.
 
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
 use super::allocate::{Allocated, AllocatedBlock};
 use super::assembly::{FunctionCode, LabelName, Labels, Line, Note};
-use super::instr::{Arg, Instr, Label, Mem};
+use super::instr::{Instr, Label, Mem};
 use super::reg::RSP;
+use super::spool::Spool;
+use super::tables::site_of;
 use crate::ids::Table;
 use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Origin};
 use crate::runtime::abi::value::WORD;
+use crate::syntax::Span;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
 const LONGEST_COPIED_TEST: usize = 8;
 const LONGEST_IDLE_TURN: usize = 3;
 const FUNCTION_ALIGNMENT: u8 = 16;
 const LOOP_ALIGNMENT: u8 = 32;
+/// A longer block gives its memory back as it is copied.
+const LINES_AT_ONCE: u32 = 1 << 14;
+
+type Blocks = Table<BlockId, AllocatedBlock>;
 
 pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: &mut Labels) -> FunctionCode {
     let frame_bytes = allocated.slot_count * WORD as u32;
-    let framed = framed_blocks(function, &allocated);
+    let line_count = allocated.hot.len() + allocated.cold.len();
+    let (blocks, hot, mut cold) = (allocated.blocks, Spool::new(allocated.hot), Spool::new(allocated.cold));
+    let framed = framed_blocks(function, &blocks, &hot);
     let mut layout = Layout {
         function,
         frame_bytes,
-        destinations: destinations(function, &allocated, &framed),
+        destinations: destinations(function, &blocks, &framed),
         framed,
         labels: function.blocks.ids().map(|block| labels.push(LabelName::Block(block))).collect(),
-        lines: Vec::with_capacity(allocated.blocks.values().map(|block| block.hot.len() + block.cold.len() + 4).sum()),
-        blocks: allocated.blocks,
+        out: Output { lines: Vec::with_capacity(line_count + line_count / 4 + 3 * blocks.len() + 4), labels },
+        tests: copyable_tests(function, &blocks, &hot),
+        blocks,
+        hot,
         is_framed: false,
         origin: function.blocks[ENTRY].body.first().map_or(function.blocks[ENTRY].exit.origin, |first| first.origin),
     };
@@ -34,32 +49,69 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
     for (index, &block) in placed.iter().enumerate() {
         layout.block(block, placed.get(index + 1).copied());
     }
-    for (block, code) in layout.blocks.iter() {
-        layout.lines.extend(code.cold.iter().map(|&line| Line { framed: layout.framed[block], rare: true, ..line }));
+    let Layout { mut out, blocks, framed, hot, .. } = layout;
+    drop(hot);
+    for (block, code) in blocks.iter() {
+        out.take(&mut cold, &code.cold, true, |line| Line { framed: framed[block], rare: true, ..line });
     }
+    out.lines.shrink_to_fit();
     FunctionCode {
         name: function.name,
         entry,
         frame_bytes,
         homes: function.homes,
-        lines: layout.lines,
+        lines: out.lines,
         residents: allocated.residents,
     }
 }
 
+struct Output<'a> {
+    lines: Vec<Line>,
+    labels: &'a mut Labels,
+}
+
+impl Output<'_> {
+    /// The return address of a call that the runtime may meet gets a label.
+    #[inline]
+    fn push(&mut self, line: Line) {
+        self.lines.push(line);
+        if site_of(&line).is_some() {
+            let instr = Instr::Label(self.labels.push(LabelName::Site));
+            self.lines.push(Line { instr, note: Note::None, variable: Span::default(), ..line });
+        }
+    }
+
+    /// Adds a range of lines. They are `in_turn` if all before them have been added.
+    fn take(&mut self, from: &mut Spool, range: &Range<u32>, in_turn: bool, change: impl Fn(Line) -> Line) {
+        for start in range.clone().step_by(LINES_AT_ONCE as usize) {
+            if in_turn {
+                from.release_before(start);
+            }
+            from[&(start..range.end.min(start + LINES_AT_ONCE))].iter().for_each(|&line| self.push(change(line)));
+        }
+    }
+}
+
+/// The code of each loop's header that is short enough to be copied, and ends in a branch.
+fn copyable_tests(function: &Function, blocks: &Blocks, hot: &Spool) -> FxHashMap<BlockId, Vec<Line>> {
+    let headers = function.cfg.loops.values().map(|found| (found.header, &hot[&blocks[found.header].body]));
+    let copyable = headers.filter(|&(header, code)| {
+        let has_label = || code.iter().any(|line| matches!(line.instr, Instr::Label(_)));
+        blocks[header].condition.is_some() && code.len() <= LONGEST_COPIED_TEST && !has_label()
+    });
+    copyable.map(|(header, code)| (header, code.to_vec())).collect()
+}
+
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.
-fn framed_blocks(function: &Function, allocated: &Allocated) -> Table<BlockId, bool> {
-    let is_slot = |arg: Arg| matches!(arg, Arg::Mem(Mem { base: Some(RSP), .. }));
-    let uses_frame = |line: &Line| match line.instr {
-        Instr::Mov(a, b) | Instr::Alu(_, a, b) => is_slot(a) || is_slot(b),
-        Instr::Imul(_, b) => is_slot(b),
-        _ => false,
-    };
+fn framed_blocks(function: &Function, blocks: &Blocks, hot: &Spool) -> Table<BlockId, bool> {
+    let uses_frame = |line: &Line| matches!(line.instr.address(), Some(Mem { base: Some(RSP), .. }));
     // A slot is written before it is read, or listed as a root, so the blocks after a write are all that need more.
     let mut framed: Table<BlockId, bool> =
-        allocated.blocks.values().map(|block| block.hot.iter().any(uses_frame)).collect();
-    for found in function.cfg.loops.values() {
-        framed[found.header] = found.blocks().any(|block| framed[block]);
+        blocks.values().map(|block| hot[&block.body].iter().chain(&hot[&block.moves]).any(uses_frame)).collect();
+    // Backwards, so that a loop is complete before it counts for the one around it.
+    for block in function.blocks.ids().rev() {
+        let outside = function.cfg.loop_at(block).map_or(block, |found| found.preheader);
+        function.cfg.innermost_loop(outside).into_iter().for_each(|around| framed[around.header] |= framed[block]);
     }
     for block in function.blocks.ids() {
         framed[block] |= function.cfg.predecessors(block).iter().any(|&predecessor| framed[predecessor]);
@@ -68,7 +120,7 @@ fn framed_blocks(function: &Function, allocated: &Allocated) -> Table<BlockId, b
 }
 
 /// Where a jump to each block ends up: one that only jumps on is left out.
-fn destinations(function: &Function, allocated: &Allocated, framed: &Table<BlockId, bool>) -> Table<BlockId, BlockId> {
+fn destinations(function: &Function, blocks: &Blocks, framed: &Table<BlockId, bool>) -> Table<BlockId, BlockId> {
     let mut destinations: Table<BlockId, BlockId> = function.blocks.ids().collect();
     for (id, block) in function.blocks.iter().rev() {
         let on_the_way_in = match *function.cfg.predecessors(id) {
@@ -77,7 +129,7 @@ fn destinations(function: &Function, allocated: &Allocated, framed: &Table<Block
             _ => continue,
         };
         if let ExitKind::Jump(target) = block.exit.kind
-            && allocated.blocks[id].hot.is_empty()
+            && blocks[id].line_count() == 0
             && on_the_way_in == framed[target]
         {
             destinations[id] = destinations[target];
@@ -89,11 +141,13 @@ fn destinations(function: &Function, allocated: &Allocated, framed: &Table<Block
 struct Layout<'a> {
     function: &'a Function,
     frame_bytes: u32,
-    blocks: Table<BlockId, AllocatedBlock>,
+    blocks: Blocks,
+    hot: Spool,
+    tests: FxHashMap<BlockId, Vec<Line>>,
     framed: Table<BlockId, bool>,
     destinations: Table<BlockId, BlockId>,
     labels: Table<BlockId, Label>,
-    lines: Vec<Line>,
+    out: Output<'a>,
     is_framed: bool,
     origin: Origin,
 }
@@ -105,7 +159,7 @@ impl Layout<'_> {
         let Function { blocks, cfg, .. } = self.function;
         let is_short_latch = |block: BlockId| {
             let goes_round = matches!(blocks[block].exit.kind, ExitKind::Jump(header) if header < block);
-            goes_round && self.blocks[block].hot.len() <= LONGEST_IDLE_TURN && cfg.predecessors(block).len() == 1
+            goes_round && self.blocks[block].line_count() <= LONGEST_IDLE_TURN && cfg.predecessors(block).len() == 1
         };
         let mut is_wanted: Table<BlockId, bool> = blocks.ids().map(|block| self.destinations[block] == block).collect();
         let mut order: Vec<BlockId> = Vec::with_capacity(blocks.len());
@@ -123,7 +177,8 @@ impl Layout<'_> {
 
     fn block(&mut self, block: BlockId, next: Option<BlockId>) {
         let (cfg, exit) = (&self.function.cfg, &self.function.blocks[block].exit);
-        self.origin = self.blocks[block].hot.first().map_or(exit.origin, |first| first.origin);
+        let AllocatedBlock { body, moves, .. } = &self.blocks[block];
+        self.origin = self.hot[body].first().or(self.hot[moves].first()).map_or(exit.origin, |first| first.origin);
         if let Some(around) = cfg.innermost_loop(block).filter(|around| around.is_innermost)
             && block == self.start_of_turn(around.header)
         {
@@ -146,7 +201,13 @@ impl Layout<'_> {
 
     fn code_and_exit(&mut self, block: BlockId, next: Option<BlockId>) {
         let (code, exit) = (&self.blocks[block], &self.function.blocks[block].exit);
-        self.lines.extend(code.hot.iter().map(|&line| Line { framed: self.is_framed, ..line }));
+        let framed = |line: Line| Line { framed: self.is_framed, ..line };
+        match self.function.cfg.loop_at(block).and_then(|_| self.tests.get(&block)) {
+            Some(test) => test.iter().for_each(|&line| self.out.push(framed(line))),
+            // Only a short block is ever placed early.
+            None => self.out.take(&mut self.hot, &code.body, code.line_count() > LONGEST_IDLE_TURN, framed),
+        }
+        self.out.take(&mut self.hot, &code.moves, false, framed);
         self.origin = exit.origin;
         match (exit.kind, code.condition, code.tail_callee) {
             (ExitKind::Jump(target), ..) => {
@@ -168,7 +229,7 @@ impl Layout<'_> {
             }
             (_, _, Some(callee)) => {
                 self.set_frame(false);
-                self.lines.push(Line::new(Instr::Jump(callee), self.origin, Note::Remark(&"tail call")));
+                self.out.push(Line::new(Instr::Jump(callee), self.origin, Note::Remark(&"tail call")));
             }
             _ => self.emit(Instr::Trap),
         }
@@ -186,12 +247,10 @@ impl Layout<'_> {
 
     /// Where the turns of a loop start after the first: behind the test, if that is copied to the loop's end.
     fn start_of_turn(&self, header: BlockId) -> BlockId {
-        let (code, Some(found)) = (&self.blocks[header].hot, self.function.cfg.loop_at(header)) else { return header };
-        let is_copyable =
-            code.len() <= LONGEST_COPIED_TEST && !code.iter().any(|line| matches!(line.instr, Instr::Label(_)));
+        let Some(found) = self.function.cfg.loop_at(header) else { return header };
         let mut inside = self.function.blocks[header].exit.successors().filter(|&successor| found.contains(successor));
         match (inside.next(), inside.next()) {
-            (Some(body), None) if is_copyable && self.blocks[header].condition.is_some() => self.destinations[body],
+            (Some(body), None) if self.tests.contains_key(&header) => self.destinations[body],
             _ => header,
         }
     }
@@ -203,7 +262,7 @@ impl Layout<'_> {
         let ExitKind::Branch { test, then, otherwise } = block.exit.kind else { return None };
         // A latch that is left out has no room for a copy.
         let is_copied = function.cfg.latches(found).iter().all(|&latch| self.destinations[latch] == latch);
-        if !is_copied || self.blocks[header].hot.len() > 1 || self.start_of_turn(header) == header {
+        if !is_copied || self.blocks[header].line_count() > 1 || self.start_of_turn(header) == header {
             return None;
         }
         let on_entry =
@@ -219,12 +278,12 @@ impl Layout<'_> {
             } else {
                 (Instr::add(RSP, bytes), &"drop the frame")
             };
-            self.lines.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::Remark(remark)) });
+            self.out.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::Remark(remark)) });
             self.is_framed = wanted;
         }
     }
 
     fn emit(&mut self, instr: Instr) {
-        self.lines.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::None) });
+        self.out.push(Line { framed: self.is_framed, ..Line::new(instr, self.origin, Note::None) });
     }
 }

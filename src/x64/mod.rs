@@ -14,6 +14,7 @@ pub mod nasm;
 mod prove;
 pub mod reg;
 mod select;
+mod spool;
 mod step;
 mod tables;
 
@@ -21,43 +22,36 @@ use assembly::{Assembly, FunctionCode, LabelName, Labels};
 
 use crate::ids::Table;
 use crate::ir::Program;
-use crate::syntax::{Diagnostic, Source};
-
-/// Thousands of variables that stay live across thousands of branches cost their product in time and memory.
-const MOST_LIVE_PAIRS: usize = 100_000_000;
+use crate::syntax::Source;
 
 impl<'program> select::Shared<'program> {
     fn new(program: &'program Program) -> Self {
         let mut labels = Labels::default();
         let entries = program.functions.ids().map(|id| labels.push(LabelName::Function(id))).collect();
         let literals = Table::filled(program.literals.len(), None);
-        Self { program, labels, entries, literals, liveness_budget: MOST_LIVE_PAIRS }
+        Self { program, labels, entries, literals }
     }
 }
 
-pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnostic> {
+pub fn generate(program: &Program, source: &Source) -> Assembly {
     let mut shared = select::Shared::new(program);
     let mut tables = tables::Tables::new(program);
     let mut functions: Vec<FunctionCode> = Vec::with_capacity(program.functions.len());
+    let mut next_point = 0;
     for (id, function) in program.functions.iter() {
-        let selected = select::compile_with_env(function, &mut shared);
-        let mut allocated =
-            allocate::allocate(function, &selected, &mut shared, tables.next_point).ok_or_else(|| {
-                let title = "This program is too large: too many variables stay live across too many branches";
-                Diagnostic::error(title, function.name)
-                    .hint("keep such values in an array, or split the code into functions")
-            })?;
+        let mut selected = select::compile_with_env(function, &mut shared);
+        let mut allocated = allocate::allocate(function, &mut selected, &mut shared, next_point);
         debug_assert_eq!(prove::allocation(function, &selected, &allocated, &shared), Ok(()), "in function {}", id.0);
         drop(selected);
-        let (next_point, root_ranges) = (allocated.next_point, std::mem::take(&mut allocated.root_ranges));
-        let mut code = layout::lay_out(function, shared.entries[id], allocated, &mut shared.labels);
+        next_point = allocated.next_point;
+        let root_ranges = std::mem::take(&mut allocated.root_ranges);
+        let code = layout::lay_out(function, shared.entries[id], allocated, &mut shared.labels);
         debug_assert_eq!(prove::frames::check(&code, &root_ranges), Ok(()), "in function {}", id.0);
-        tables.begin_function(next_point, root_ranges);
-        tables.add_sites(&mut code, &mut shared.labels);
+        tables.add_function(&code, root_ranges);
         functions.push(code);
     }
     let data = tables.finish(source, &shared.literals, &mut shared.labels, functions[0].entry);
-    Ok(Assembly {
+    Assembly {
         header: data.header,
         functions,
         data: data.blocks,
@@ -66,5 +60,5 @@ pub fn generate(program: &Program, source: &Source) -> Result<Assembly, Diagnost
         places: program.places.clone(),
         inlined_calls: program.inlined_calls.clone(),
         locals: program.locals.clone(),
-    })
+    }
 }

@@ -10,14 +10,10 @@ use crate::ir::{Origin, Program};
 use crate::runtime::abi::image::{self, Header, RootRange, Site};
 use crate::runtime::abi::value::COPY_BLOCK;
 use crate::syntax::tree::StringId;
-use crate::syntax::{Source, Span, printable};
+use crate::syntax::{Source, printable};
 
 pub struct Tables<'program> {
     program: &'program Program,
-    /// The number of the next call during which the heap may be collected.
-    pub next_point: u32,
-    /// The first root range of the function at hand.
-    first_range: u32,
     largest_frame: u32,
     sites: Vec<Field>,
     root_ranges: Vec<RootRange>,
@@ -30,12 +26,20 @@ pub struct ImageData {
     pub blocks: Vec<Data>,
 }
 
+/// The `point` and the `detail` of a call that the runtime may meet.
+#[inline]
+pub fn site_of(line: &Line) -> Option<(u32, u32)> {
+    match (line.note, line.instr) {
+        (Note::Safepoint { point, registers }, _) => Some((point, registers.0.into())),
+        (Note::Fault(fault), Instr::CallService(_)) => Some((0, fault.code())),
+        _ => None,
+    }
+}
+
 impl<'program> Tables<'program> {
     pub fn new(program: &'program Program) -> Self {
         Tables {
             program,
-            next_point: 0,
-            first_range: 0,
             largest_frame: 0,
             sites: Vec::new(),
             root_ranges: Vec::new(),
@@ -44,38 +48,23 @@ impl<'program> Tables<'program> {
         }
     }
 
-    pub fn begin_function(&mut self, next_point: u32, root_ranges: Vec<RootRange>) {
-        (self.next_point, self.first_range) = (next_point, self.root_ranges.len() as u32);
-        self.root_ranges.extend(root_ranges);
-    }
-
-    /// Labels the return address of each call that the runtime may meet, and lists it.
-    pub fn add_sites(&mut self, code: &mut FunctionCode, labels: &mut Labels) {
+    /// Lists the calls of a function that the runtime may meet. Each is followed by the label of its return address.
+    pub fn add_function(&mut self, code: &FunctionCode, root_ranges: Vec<RootRange>) {
         self.largest_frame = self.largest_frame.max(code.frame_bytes);
-        let is_call = |line: &Line| matches!(line.instr, Instr::Call(_) | Instr::CallService(_));
-        let mut lines: Vec<Line> =
-            Vec::with_capacity(code.lines.len() + code.lines.iter().filter(|line| is_call(line)).count());
-        for &line in &code.lines {
-            lines.push(line);
-            let (point, detail) = match line.note {
-                Note::Safepoint { point, registers } => (point, registers.0.into()),
-                Note::Fault(fault) if is_call(&line) => (0, fault.code()),
-                _ => continue,
-            };
-            let label = labels.push(LabelName::Site);
-            lines.push(Line { instr: Instr::Label(label), note: Note::None, variable: Span::default(), ..line });
+        for [line, next] in code.lines.array_windows() {
+            let (Instr::Label(label), Some((point, detail))) = (next.instr, site_of(line)) else { continue };
             let site = Site {
                 return_offset: Field::Offset(label),
                 frame_bytes: Field::Number(if line.framed { code.frame_bytes } else { 0 }),
                 origin: Field::Number(self.origin_number(line.origin)),
                 detail: Field::Number(detail),
-                first_range: Field::Number(self.first_range),
+                first_range: Field::Number(self.root_ranges.len() as u32),
                 point: Field::Number(point),
                 homes: Field::Number(if line.framed { code.homes } else { 0 }),
             };
             self.sites.extend(site.fields());
         }
-        code.lines = lines;
+        self.root_ranges.extend(root_ranges);
     }
 
     fn origin_number(&mut self, origin: Origin) -> u32 {

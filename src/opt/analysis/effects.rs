@@ -56,7 +56,6 @@ impl Memory {
             || self.strings && other.strings
     }
 
-    #[inline]
     fn reached(reach: Reach, function: &Function, inst: &Inst) -> Memory {
         let first = || function.fact(inst.operands[0]);
         let shape = || Memory { shapes: first().sites, ..Memory::NONE };
@@ -131,6 +130,6 @@ impl Effects {
 #[inline]
 fn own(function: &Function, inst: &Inst) -> Access {
     let behaviour = inst.behaviour();
-    let [reads, writes] = [behaviour.reads, behaviour.writes].map(|reach| Memory::reached(reach, function, inst));
-    Access { reads, writes }
+    let reached = |reach| if reach == Reach::Nothing { Memory::NONE } else { Memory::reached(reach, function, inst) };
+    Access { reads: reached(behaviour.reads), writes: reached(behaviour.writes) }
 }

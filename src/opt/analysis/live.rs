@@ -3,22 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use crate::ids::Table;
-use crate::ir::{BlockId, Function, Operand, Var};
-
-/// Once the sets hold this many entries, the remaining variables count as live everywhere.
-const MOST_ENTRIES: usize = 20_000_000;
+use crate::ir::{BlockId, Function, LiveFinder, LiveIn, Operand, Var};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Tracking {
     No,
     /// It is live if it was marked during the walk with this number.
     MarkedIn(u32),
+    /// It was past the budget.
     AlwaysLive,
 }
 
 pub struct LiveSets {
-    /// Without the block's parameters.
-    at_start: Table<BlockId, Vec<Var>>,
+    at_start: LiveIn,
     tracking: Table<Var, Tracking>,
     walk: u32,
 }
@@ -30,31 +27,19 @@ impl LiveSets {
             uses.extend(block.operands().filter_map(Operand::var).filter(|&var| is_tracked(var)).map(|var| (var, id)));
         }
         uses.sort_unstable();
-        let mut sets = LiveSets {
-            at_start: Table::filled(function.blocks.len(), Vec::new()),
-            tracking: Table::filled(function.facts.len(), Tracking::No),
-            walk: 0,
-        };
-        let (homes, mut entries) = (function.defining_blocks(), 0);
-        let mut pending: Vec<BlockId> = Vec::new();
-        for (var, block) in uses {
-            sets.tracking[var] = if entries < MOST_ENTRIES { Tracking::MarkedIn(0) } else { Tracking::AlwaysLive };
-            pending.extend((entries < MOST_ENTRIES).then_some(block));
-            while let Some(block) = pending.pop() {
-                if block != homes[var] && sets.at_start[block].last() != Some(&var) {
-                    sets.at_start[block].push(var);
-                    entries += 1;
-                    pending.extend(function.cfg.predecessors(block));
-                }
-            }
+        let (homes, mut finder) = (function.defining_blocks(), LiveFinder::new(function));
+        let mut tracking = Table::filled(function.facts.len(), Tracking::No);
+        for uses in uses.chunk_by(|(a, _), (b, _)| a == b) {
+            let (var, blocks) = (uses[0].0, uses.iter().map(|&(_, block)| block));
+            tracking[var] = finder.add(var, homes[var], blocks).map_or(Tracking::AlwaysLive, |_| Tracking::MarkedIn(0));
         }
-        sets
+        LiveSets { at_start: finder.finish(), tracking, walk: 0 }
     }
 
     /// Begins a walk at the end of a block with these successors.
     pub fn start_at_end(&mut self, successors: impl Iterator<Item = BlockId>) {
         self.walk += 1;
-        for &var in successors.flat_map(|successor| &self.at_start[successor]) {
+        for &var in successors.flat_map(|successor| self.at_start.at(successor)) {
             if let Tracking::MarkedIn(walk) = &mut self.tracking[var] {
                 *walk = self.walk;
             }
@@ -63,7 +48,7 @@ impl LiveSets {
 
     /// What is live as those blocks start. Once the budget is spent it lacks some.
     pub fn at_starts(&self, blocks: impl Iterator<Item = BlockId>) -> impl Iterator<Item = Var> {
-        blocks.flat_map(|block| &self.at_start[block]).copied()
+        blocks.flat_map(|block| self.at_start.at(block)).copied()
     }
 
     /// Whether a variable was past the budget.

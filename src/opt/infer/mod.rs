@@ -14,7 +14,7 @@ pub(super) use heap::Heap;
 use walk::Walk;
 
 use crate::ids::Table;
-use crate::ir::{Fact, FunctionId, LocalId, MAIN, Program, Var};
+use crate::ir::{Fact, FunctionId, LocalId, MAIN, Program, Sites, Var};
 
 struct Inference<'program> {
     program: &'program Program,
@@ -31,15 +31,23 @@ struct Inference<'program> {
 }
 
 pub fn run(program: &mut Program) {
-    let mut inference = Inference::of(program);
-    let resized = inference.cells.read(cells::RESIZED, MAIN).sites;
-    let found: Vec<Option<Table<Var, Fact>>> =
-        inference.walks.into_values().map(|walk| walk.map(|walk| walk.into_facts())).collect();
-    if !program.is_entry {
-        program.resized &= resized;
-    }
-    for (function, facts) in program.functions.values_mut().zip(found) {
-        function.facts = facts.unwrap_or_else(|| Table::filled(function.facts.len(), Fact::NOTHING));
+    Inference::of(program).into_findings().write_to(program);
+}
+
+struct Findings {
+    /// None for a function that is never reached.
+    facts: Vec<Option<Table<Var, Fact>>>,
+    resized: Sites,
+}
+
+impl Findings {
+    fn write_to(self, program: &mut Program) {
+        if !program.is_entry {
+            program.resized &= self.resized;
+        }
+        for (function, facts) in program.functions.values_mut().zip(self.facts) {
+            function.facts = facts.unwrap_or_else(|| Table::filled(function.facts.len(), Fact::NOTHING));
+        }
     }
 }
 
@@ -61,6 +69,11 @@ impl Inference<'_> {
             std::mem::take(&mut inference.cells.stale).into_iter().for_each(|id| inference.bring_up_to_date(id));
         }
         inference
+    }
+
+    fn into_findings(mut self) -> Findings {
+        let facts = self.walks.into_values().map(|walk| walk.map(|walk| walk.into_facts())).collect();
+        Findings { facts, resized: self.cells.read(cells::RESIZED, MAIN).sites }
     }
 
     /// Walks a function until it has seen the latest of all that it reads, unless that is already under way.

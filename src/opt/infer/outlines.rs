@@ -1,26 +1,35 @@
-//! What each variable of the source may hold, for a debugger's types and for notes. It changes no code.
+//! What each variable of the source may hold, for a debugger's types and for notes.
+//!
+//! `-O0` otherwise leaves what inference finds unused. A large program does get the facts, since writing out checks of
+//! tags that cannot fail would make it slower to compile than with the optimiser.
 
 use rustc_hash::FxHashMap;
 
 use super::Inference;
 use super::cells::{Cells, KEYS, RESIZED, VALUES};
-use crate::ir::{Fact, MAIN, Outline, Program, Range, Role};
+use crate::ir::{Fact, Function, MAIN, Outline, Program, Range, Role};
 use crate::runtime::abi::tags::Tags;
 
 /// How many containers deep an outline looks.
 const DEEPEST: u8 = 3;
+/// In instructions. That is about two thousand lines.
+const LARGE_PROGRAM: usize = 10_000;
 
 pub fn run(program: &mut Program) {
     if program.locals.list.len() == 0 {
         return;
     }
-    let Inference { mut cells, bound, .. } = Inference::of(program);
+    let mut inference = Inference::of(program);
+    let Inference { cells, bound, .. } = &mut inference;
     let mut outlines = FxHashMap::default();
     for (id, local) in program.locals.list.iter() {
         let fact = if local.in_cell { cells.load(bound[id].sites, Range::exactly(0), MAIN) } else { bound[id] };
         if matches!(local.role, Role::Bound | Role::Parameter(_)) && !fact.is_nothing() {
-            outlines.insert(local.variable, outline(fact, &mut cells, program.kinds, DEEPEST));
+            outlines.insert(local.variable, outline(fact, cells, program.kinds, DEEPEST));
         }
+    }
+    if program.functions.values().map(Function::size).sum::<usize>() >= LARGE_PROGRAM {
+        inference.into_findings().write_to(program);
     }
     program.locals.outlines = outlines;
 }

@@ -9,11 +9,14 @@ use crate::ir::{
     Var,
 };
 use crate::opt::analysis::path::Path;
+use crate::runtime::abi::tags::Tags;
 
 /// A function may be walked this often, and more often if its walks together stay below this many variables. After that
 /// it assumes nothing of other functions, which keeps the pass linear.
 const FREE_WALKS: usize = 10;
 const FREE_WORK: usize = 10_000;
+/// One walk may go over the function this often, besides the free work. After that it assumes nothing of its loops.
+const MOST_ROUNDS: usize = 24;
 
 pub struct Walk<'program> {
     id: FunctionId,
@@ -67,8 +70,12 @@ impl<'program> Walk<'program> {
         for (position, &parameter) in self.function.parameters().iter().enumerate() {
             self.path.facts[parameter] = self.read(whole.cells.parameter(self.id, position), whole);
         }
-        let mut block = ENTRY;
+        let (mut block, mut work_left) = (ENTRY, FREE_WORK + MOST_ROUNDS * self.function.size());
         while (block.0 as usize) < self.function.blocks.len() {
+            work_left = work_left.checked_sub(1 + self.function.blocks[block].body.len()).unwrap_or_else(|| {
+                block = self.give_up_on_loops(whole.program.kinds);
+                usize::MAX
+            });
             if let Some(&blocks) = self.function.cfg.loop_at(block) {
                 self.open_loops.push(OpenLoop { blocks, mark: self.path.mark(), has_grown: false });
             }
@@ -80,6 +87,20 @@ impl<'program> Walk<'program> {
             }
             block = self.next_after(block);
         }
+    }
+
+    /// Loops that are nested very deep, or pass a value along very many parameters, take a round for each. This gives
+    /// every parameter what lowering knew of it, and starts again.
+    fn give_up_on_loops(&mut self, kinds: Tags) -> BlockId {
+        for found in self.function.cfg.loops.values() {
+            self.function.blocks[found.header]
+                .parameters
+                .iter()
+                .for_each(|&it| self.path.facts[it] = self.path.facts[it].join(self.function.facts[it].only(kinds)));
+        }
+        self.open_loops.clear();
+        self.path.rewind(0);
+        ENTRY
     }
 
     /// At the end of a loop whose parameters have grown, that is its header again.

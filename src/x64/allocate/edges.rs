@@ -4,14 +4,13 @@ use smallvec::SmallVec;
 
 use super::moves::{Location, Move, Moves, sequence};
 use super::{Allocator, Hint, State};
-use crate::ir::{BlockId, ENTRY, ExitKind, Loop, Operand, Var};
+use crate::ir::{BlockId, ENTRY, ExitKind, Operand, Var};
 use crate::runtime::abi::context::{operand_offset, program_word_offset};
 use crate::runtime::abi::value::STRING_TAG;
 use crate::syntax::Span;
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Instr, Mem};
-use crate::x64::reg::{ALLOCATABLE, ARGUMENTS, RAX, RegSet, SCRATCH};
-use crate::x64::step::Kind;
+use crate::x64::reg::{ARGUMENTS, RAX, RegSet, SCRATCH};
 
 /// Values, each with where it must go and the name that it has there.
 type Transfers = SmallVec<[(Location, Operand, Span); 12]>;
@@ -30,7 +29,7 @@ impl Allocator<'_, '_> {
         }
         let earlier = &predecessors[..predecessors.partition_point(|&predecessor| predecessor < block)];
         // The way that has most in registers is the one that made no call, so it is the one worth keeping quick.
-        let held = |from: &&BlockId| self.exit_states[**from].contents().count();
+        let held = |from: &&BlockId| self.exit_states[**from].taken().0.count_ones();
         let model = *earlier.iter().max_by_key(held).expect("every block is reachable");
         self.state = self.still_live(self.exit_states[model]);
         match function.cfg.loop_at(block) {
@@ -38,10 +37,12 @@ impl Allocator<'_, '_> {
             None => self.choose_for_join(earlier, model),
         }
         let entry = self.state;
-        self.entry_states[block] = entry;
+        self.loop_states.extend(function.cfg.loop_at(block).map(|_| (block, entry)));
         for &from in earlier {
             (self.block, self.state, self.origin) = (from, self.exit_states[from], function.blocks[from].exit.origin);
-            self.conform_to(block);
+            let first = self.out.hot.len() as u32;
+            self.conform_to(block, entry);
+            self.out.blocks[from].moves = first..self.out.hot.len() as u32;
         }
         (self.block, self.state) = (block, entry);
     }
@@ -49,7 +50,7 @@ impl Allocator<'_, '_> {
     pub(super) fn leave_block(&mut self, operands: &[Operand]) {
         self.exit_states[self.block] = self.state;
         match self.function.blocks[self.block].exit.kind {
-            ExitKind::Jump(target) if target <= self.block => self.conform_to(target),
+            ExitKind::Jump(target) if target <= self.block => self.conform_to(target, self.loop_states[&target]),
             // The other ways to the join should aim for the same registers.
             ExitKind::Jump(target) if self.function.cfg.predecessors(target)[0] == self.block => {
                 for (operand, &parameter) in operands.iter().zip(&self.function.blocks[target].parameters) {
@@ -124,77 +125,8 @@ impl Allocator<'_, '_> {
         self.place_parameters(model, RegSet::default());
     }
 
-    /// Gives the registers to what the loop reads most, and sees that nothing that it leaves unchanged is stored in it.
-    fn choose_for_loop(&mut self, entered: &Loop) {
-        let (cfg, liveness) = (&self.function.cfg, &self.liveness);
-        let mut calling = entered.blocks().filter(|&block| liveness.blocks[block].first_call.is_some()).peekable();
-        let calls = calling.peek().is_some();
-        let always_calls = calling.any(|block| cfg.on_every_turn(entered, block));
-        let positions = liveness.blocks[entered.header].start..liveness.blocks[entered.last].end + 1;
-        let invariants = &liveness.blocks[entered.header].live_in;
-        let weighted = invariants.iter().map(|&var| (liveness.reads_in(var, positions.clone()).count(), var));
-        let mut wanted: Vec<(usize, Var)> = weighted
-            .filter(|&(reads, var)| !always_calls && (reads > 0 || !calls && self.state.reg_of(var).is_some()))
-            .collect();
-        wanted.sort_by_key(|&(reads, _)| std::cmp::Reverse(reads));
-        let (needed, avoided) = self.needs_of(entered);
-        let room = ALLOCATABLE.len().saturating_sub(needed);
-        let may_be_displaced = calls || wanted.len() > room;
-        wanted.truncate(room);
-
-        let before = self.state;
-        for (reg, var) in before.contents() {
-            if avoided.contains(reg) || !wanted.iter().any(|&(_, kept)| kept == var) {
-                self.state.clear(reg);
-            } else if may_be_displaced {
-                self.state.unsaved.set(reg, false);
-            }
-        }
-        self.place_parameters(entered.preheader, avoided);
-        for (_, var) in wanted {
-            if let (None, Some(reg)) = (self.state.reg_of(var), self.free_register(None, avoided)) {
-                self.state.put(reg, var, !may_be_displaced && before.is_unsaved(var));
-            }
-        }
-        self.state.contents().for_each(|(reg, var)| self.hints[var] = Hint::Reg(reg));
-    }
-
-    /// The most registers that a loop's own variables take at once, and those that its steps clobber.
-    fn needs_of(&self, entered: &Loop) -> (usize, RegSet) {
-        let (liveness, selected) = (&self.liveness, self.selected);
-        let invariant_count = liveness.blocks[entered.header].live_in.len();
-        let (mut most, mut clobbered) = (0, RegSet::default());
-        for block in entered.blocks() {
-            let info = &liveness.blocks[block];
-            let parameters = self.function.blocks[block].parameters.iter().filter(|&&var| liveness.is_read(var));
-            let mut live = (info.live_in.len() + parameters.count()).saturating_sub(invariant_count);
-            most = most.max(live);
-            for (index, position) in
-                selected.blocks[block].steps.clone().zip(info.start..).filter(|&(index, _)| liveness.wanted[index])
-            {
-                let step = &selected.steps[index];
-                let mut dying: SmallVec<[Var; 4]> = selected
-                    .reads(step)
-                    .map(|(var, _)| var)
-                    .filter(|&var| !liveness.is_live_after(self.function, block, position, var))
-                    .collect();
-                dying.sort_unstable();
-                dying.dedup();
-                let widens = matches!(step.kind, Kind::Widening | Kind::Dividing);
-                let reuses = selected.inputs_of(step).iter().any(|input| !input.late && dying.contains(&input.var));
-                let extra =
-                    step.kind.clobbers().members().count() + usize::from(step.output.is_some() && !reuses && !widens);
-                most = most.max(live + usize::from(step.temporaries) + extra);
-                live = (live + usize::from(step.output.is_some_and(|output| liveness.is_read(output))))
-                    .saturating_sub(dying.len());
-                clobbered.0 |= step.kind.clobbers().0;
-            }
-        }
-        (most, clobbered)
-    }
-
     /// Each parameter stays where `model` has its argument, if it can. One that finds no register lives in its slot.
-    fn place_parameters(&mut self, model: BlockId, avoided: RegSet) {
+    pub(super) fn place_parameters(&mut self, model: BlockId, avoided: RegSet) {
         let function = self.function;
         let mut homeless: SmallVec<[Var; 8]> = SmallVec::new();
         for (&parameter, argument) in
@@ -217,9 +149,9 @@ impl Allocator<'_, '_> {
         }
     }
 
-    /// Ends the current block with the moves that turn its state into the one that `target` starts in.
-    fn conform_to(&mut self, target: BlockId) {
-        let (function, wanted) = (self.function, self.entry_states[target]);
+    /// Ends the current block with the moves that turn its state into the one that is `wanted` as `target` starts.
+    fn conform_to(&mut self, target: BlockId, wanted: State) {
+        let function = self.function;
         let mut transfers = Transfers::new();
         for (&parameter, &argument) in
             function.blocks[target].parameters.iter().zip(&function.blocks[self.block].exit.operands)
@@ -229,8 +161,10 @@ impl Allocator<'_, '_> {
                 transfers.push((to, argument, self.name_of(parameter)));
             }
         }
-        for (reg, var) in wanted.contents().filter(|&(_, var)| self.liveness.is_live_in(target, var)) {
-            transfers.push((Location::Reg(reg), var.into(), self.name_of(var)));
+        for (reg, var) in wanted.contents() {
+            if self.state.var_in(reg) != Some(var) && self.liveness.is_live_in(target, var) {
+                transfers.push((Location::Reg(reg), var.into(), self.name_of(var)));
+            }
         }
         for (reg, var) in self.state.contents() {
             if self.state.unsaved.contains(reg) && !wanted.is_unsaved(var) && self.liveness.is_live_in(target, var) {
@@ -241,6 +175,9 @@ impl Allocator<'_, '_> {
     }
 
     fn transfer(&mut self, transfers: Transfers) {
+        if transfers.is_empty() {
+            return;
+        }
         let moves: Moves<Span> = transfers
             .iter()
             .filter_map(|&(to, operand, tag)| Some(Move { to, from: self.location(operand.var()?), tag }))

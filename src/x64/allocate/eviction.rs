@@ -13,7 +13,7 @@ impl Allocator<'_, '_> {
         if let Some(reg) = self.free_register(hint, locked) {
             return reg;
         }
-        let distance = |reg: &Reg| self.state.holds[reg.index()].map(|var| self.distance_to_read(var));
+        let distance = |reg: &Reg| self.state.var_in(*reg).map(|var| self.distance_to_read(var));
         let reg = candidates().max_by_key(distance).expect("no step needs every register");
         self.save(reg);
         self.state.clear(reg);
@@ -21,11 +21,13 @@ impl Allocator<'_, '_> {
     }
 
     pub(super) fn free_register(&self, hint: Option<Reg>, locked: RegSet) -> Option<Reg> {
-        let is_free = |reg: &Reg| self.state.is_free(*reg) && !locked.contains(*reg);
-        // The registers of a loop's parameters are best left for their next values.
-        let header = self.function.cfg.innermost_loop(self.block).map(|around| &self.entry_states[around.header]);
-        let spare = ALLOCATABLE.into_iter().filter(|&reg| header.is_none_or(|header| header.is_free(reg)));
-        hint.into_iter().chain(spare).chain(ALLOCATABLE).find(is_free)
+        let first_outside = |taken: RegSet| ALLOCATABLE.into_iter().find(|&reg| !taken.contains(reg));
+        let taken = RegSet(self.state.taken().0 | locked.0);
+        hint.filter(|&hint| !taken.contains(hint)).or_else(|| {
+            // The registers of a loop's parameters are best left for their next values.
+            let header = self.function.cfg.innermost_loop(self.block).and_then(|it| self.loop_states.get(&it.header));
+            header.and_then(|header| first_outside(RegSet(taken.0 | header.taken().0))).or_else(|| first_outside(taken))
+        })
     }
 
     /// How far off the next read of a variable is. One after the loop that we are in counts as very far.
@@ -49,7 +51,7 @@ impl Allocator<'_, '_> {
 
     /// Empties `reg`, by a move to another if one is free.
     pub(super) fn vacate(&mut self, reg: Reg, locked: RegSet) {
-        let Some(var) = self.state.holds[reg.index()] else { return };
+        let Some(var) = self.state.var_in(reg) else { return };
         match self.free_register(None, locked) {
             Some(other) => {
                 self.emit(Instr::mov(other, reg), self.name_of(var));

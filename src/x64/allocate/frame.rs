@@ -4,15 +4,20 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::liveness::Position;
+use super::families::Families;
+use super::liveness::{Liveness, Position};
 use crate::ids::Table;
-use crate::ir::Var;
+use crate::ir::{BlockId, Function, Var};
 use crate::runtime::abi::image::RootRange;
+use crate::x64::step::Selected;
 
 pub struct Frame {
     slots: Table<Var, Option<u32>>,
+    families: Families,
     /// Every slot, by the last position at which it is taken.
     taken_until: BinaryHeap<Reverse<(Position, u32)>>,
+    /// The numbers of each block's calls. They follow the dominator order, so those where a variable exists are in a row.
+    points: Table<BlockId, Range<u32>>,
     /// The number that the next call gets.
     pub next_point: u32,
     /// For each slot that is a root now, the first call at which it was.
@@ -24,11 +29,20 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The first slots are the `homes`, which are not for the allocator.
-    pub fn new(var_count: usize, homes: u32, next_point: u32) -> Frame {
+    /// The first slots are the function's homes, which are not for the allocator.
+    pub fn new(function: &Function, selected: &Selected, liveness: &Liveness, mut next_point: u32) -> Frame {
+        let mut points = Table::filled(function.blocks.len(), 0..0);
+        for &block in &function.cfg.dominator_order {
+            let calls = selected.steps[selected.blocks[block].steps.clone()].iter().filter(|it| it.kind.may_collect());
+            points[block] = next_point..next_point + calls.count() as u32;
+            next_point = points[block].end;
+        }
+        let homes = function.homes;
         Frame {
-            slots: Table::filled(var_count, None),
+            slots: Table::filled(selected.var_count, None),
+            families: Families::new(function, liveness),
             taken_until: BinaryHeap::new(),
+            points,
             next_point,
             root_since: vec![None; homes as usize],
             roots: Vec::new(),
@@ -38,25 +52,49 @@ impl Frame {
     }
 
     /// A variable keeps one slot for all of its `span`.
+    #[inline]
     pub fn slot(&mut self, var: Var, span: &Range<Position>) -> u32 {
-        *self.slots[var].get_or_insert_with(|| {
-            let free = self
-                .taken_until
-                .peek()
-                .filter(|Reverse((until, _))| *until < span.start)
-                .map(|Reverse((_, slot))| *slot);
-            let slot = free.inspect(|_| _ = self.taken_until.pop()).unwrap_or_else(|| {
-                self.root_since.push(None);
-                self.last_range.push(None);
-                self.root_since.len() as u32 - 1
-            });
-            self.taken_until.push(Reverse((span.end, slot)));
-            slot
+        self.slots[var].unwrap_or_else(|| {
+            let slot = self.family_slot(var, span).unwrap_or_else(|| self.take_slot(span));
+            *self.slots[var].insert(slot)
         })
+    }
+
+    fn family_slot(&mut self, var: Var, span: &Range<Position>) -> Option<u32> {
+        let family = self.families.of(var).filter(|family| family.taken_until <= span.start)?;
+        family.taken_until = span.end;
+        let (known, whole_span) = (family.slot, family.span.clone());
+        let slot = known.unwrap_or_else(|| self.take_slot(&whole_span));
+        self.families.of(var)?.slot = Some(slot);
+        Some(slot)
+    }
+
+    fn take_slot(&mut self, span: &Range<Position>) -> u32 {
+        let free =
+            self.taken_until.peek().filter(|Reverse((until, _))| *until < span.start).map(|Reverse((_, slot))| *slot);
+        let slot = free.inspect(|_| _ = self.taken_until.pop()).unwrap_or_else(|| {
+            self.root_since.push(None);
+            self.last_range.push(None);
+            self.root_since.len() as u32 - 1
+        });
+        self.taken_until.push(Reverse((span.end, slot)));
+        slot
     }
 
     pub fn slot_count(&self) -> u32 {
         self.root_since.len() as u32
+    }
+
+    /// Whether the block has any call.
+    pub fn enter(&mut self, block: BlockId) -> bool {
+        self.next_point = self.points[block].start;
+        !self.points[block].is_empty()
+    }
+
+    /// Makes a slot a root from the next call to the last one in `last`.
+    pub fn pin_root(&mut self, slot: u32, last: BlockId) {
+        let range = RootRange { first: self.next_point, end: self.points[last].end, slot };
+        self.ranges.extend((range.first < range.end).then_some(range));
     }
 
     /// From the next call on, the slot holds a live value that may be on the heap.

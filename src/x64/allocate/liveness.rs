@@ -1,17 +1,24 @@
 //! Where each variable is live, and where it is read.
 //!
 //! The steps and the block ends are numbered in the order of the blocks, which gives each a *position*.
+//!
+//! A variable that is past the budget of [`LiveFinder`] is *parked*: it is stored as soon as it is made, and keeps its slot
+//! for good. It then need not count as live from one block to the next.
 
 use std::ops::Range;
 
 use crate::ids::{Id, Table};
-use crate::ir::{BlockId, ENTRY, ExitKind, Function, Operand, Var};
+use crate::ir::{BlockId, ENTRY, ExitKind, Function, LiveFinder, LiveIn, Operand, Var};
 use crate::x64::step::{Kind, Need, Selected};
 
 pub type Position = u32;
 
+/// Where the span of a parked variable ends.
+const FOR_GOOD: Position = Position::MAX;
+
 pub struct Liveness {
     pub blocks: Table<BlockId, BlockLiveness>,
+    live_in: LiveIn,
     /// Whether each step is still wanted. One that only computes an unused value is not.
     pub wanted: Vec<bool>,
     /// From a variable's definition to the last position at which it is live. Empty if nothing reads it.
@@ -26,8 +33,6 @@ pub struct BlockLiveness {
     /// The position of the first step, and that of the block's exit.
     pub start: Position,
     pub end: Position,
-    /// In order, and without the block's parameters.
-    pub live_in: Vec<Var>,
     /// The position of the first call of a function.
     pub first_call: Option<Position>,
 }
@@ -46,10 +51,10 @@ pub fn moved_operands(function: &Function, block: BlockId) -> &[Operand] {
 }
 
 impl Liveness {
-    /// None if the live sets would hold more than `budget` entries, which is reduced by those that they do hold.
-    pub fn of(function: &Function, selected: &Selected, budget: &mut usize) -> Option<Liveness> {
+    pub fn of(function: &Function, selected: &Selected) -> Liveness {
         let mut liveness = Liveness {
             blocks: Table::filled(function.blocks.len(), BlockLiveness::default()),
+            live_in: LiveIn::default(),
             wanted: vec![true; selected.steps.len()],
             spans: Table::filled(selected.var_count, 0..0),
             first_read: vec![0; selected.var_count + 1],
@@ -61,8 +66,8 @@ impl Liveness {
             next = info.end + 1;
         }
         let homes = liveness.find_reads(function, selected);
-        liveness.find_live_sets(function, &homes, budget)?;
-        Some(liveness)
+        liveness.find_live_sets(function, &homes);
+        liveness
     }
 
     /// Also gives the block that defines each variable.
@@ -111,27 +116,16 @@ impl Liveness {
         homes
     }
 
-    /// Follows each variable back from its reads to its definition.
-    fn find_live_sets(&mut self, function: &Function, homes: &Table<Var, BlockId>, budget: &mut usize) -> Option<()> {
-        let mut pending: Vec<BlockId> = Vec::new();
+    fn find_live_sets(&mut self, function: &Function, homes: &Table<Var, BlockId>) {
+        let mut finder = LiveFinder::new(function);
         for (var, &home) in homes.iter() {
-            let Some(last) = self.reads_of(var).last() else { continue };
-            let mut end = last.position;
-            pending.extend(self.reads_of(var).iter().map(|read| read.block).filter(|&block| block != home));
-            while let Some(block) = pending.pop() {
-                if self.blocks[block].live_in.last() == Some(&var) {
-                    continue;
-                }
-                self.blocks[block].live_in.push(var);
-                *budget = budget.checked_sub(1)?;
-                for &predecessor in function.cfg.predecessors(block) {
-                    end = end.max(self.blocks[predecessor].end);
-                    pending.extend((predecessor != home).then_some(predecessor));
-                }
-            }
-            self.spans[var].end = end;
+            let Some(&Read { position, .. }) = self.reads_of(var).last() else { continue };
+            self.spans[var].end = match finder.add(var, home, self.reads_of(var).iter().map(|read| read.block)) {
+                Some(last) => last.map_or(position, |last| position.max(self.blocks[last].end)),
+                None => FOR_GOOD,
+            };
         }
-        Some(())
+        self.live_in = finder.finish();
     }
 
     fn reads_of(&self, var: Var) -> &[Read] {
@@ -142,8 +136,17 @@ impl Liveness {
         !self.spans[var].is_empty()
     }
 
+    pub fn is_parked(&self, var: Var) -> bool {
+        self.spans[var].end == FOR_GOOD
+    }
+
+    /// In order, and without the block's parameters.
+    pub fn live_in(&self, block: BlockId) -> &[Var] {
+        self.live_in.at(block)
+    }
+
     pub fn is_live_in(&self, block: BlockId, var: Var) -> bool {
-        self.blocks[block].live_in.binary_search(&var).is_ok()
+        self.live_in(block).binary_search(&var).is_ok()
     }
 
     /// Whether `var`, which is live at `position` in `block`, is still live after it.

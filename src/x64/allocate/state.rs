@@ -3,36 +3,48 @@
 use crate::ir::Var;
 use crate::x64::reg::{Reg, RegSet};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct State {
-    pub holds: [Option<Var>; Reg::COUNT],
+    vars: [Var; Reg::COUNT],
+    taken: RegSet,
     pub unsaved: RegSet,
 }
 
 impl State {
+    pub const EMPTY: State = State { vars: [Var(0); Reg::COUNT], taken: RegSet(0), unsaved: RegSet(0) };
+
+    pub fn var_in(&self, reg: Reg) -> Option<Var> {
+        self.taken.contains(reg).then(|| self.vars[reg.index()])
+    }
+
     pub fn reg_of(&self, var: Var) -> Option<Reg> {
-        self.holds.iter().position(|&held| held == Some(var)).map(|number| Reg(number as u8))
+        self.taken.members().find(|reg| self.vars[reg.index()] == var)
+    }
+
+    pub fn taken(&self) -> RegSet {
+        self.taken
     }
 
     pub fn is_free(&self, reg: Reg) -> bool {
-        self.holds[reg.index()].is_none()
+        !self.taken.contains(reg)
     }
 
     pub fn put(&mut self, reg: Reg, var: Var, unsaved: bool) {
-        self.holds[reg.index()] = Some(var);
+        self.vars[reg.index()] = var;
+        self.taken.set(reg, true);
         self.unsaved.set(reg, unsaved);
     }
 
     pub fn clear(&mut self, reg: Reg) {
-        self.holds[reg.index()] = None;
+        self.taken.set(reg, false);
         self.unsaved.set(reg, false);
     }
 
     pub fn is_unsaved(&self, var: Var) -> bool {
-        self.reg_of(var).is_some_and(|reg| self.unsaved.contains(reg))
+        self.unsaved.members().any(|reg| self.vars[reg.index()] == var)
     }
 
     pub fn contents(self) -> impl Iterator<Item = (Reg, Var)> {
-        (0..).zip(self.holds).filter_map(|(number, held)| Some((Reg(number), held?)))
+        self.taken.members().map(move |reg| (reg, self.vars[reg.index()]))
     }
 }

@@ -72,7 +72,7 @@ impl Allocator<'_, '_> {
                 self.forget(var);
             }
         }
-        self.state = State::default();
+        self.state = State::EMPTY;
         self.emit_step(index, &[RAX.into()]);
         self.selected.steps[index].output.into_iter().for_each(|var| self.define(var, RAX));
     }
@@ -90,9 +90,11 @@ impl Allocator<'_, '_> {
             self.frame.next_point += 1;
         }
         let name = step.output.map(|output| self.name_of(output)).unwrap_or_default();
-        let code = &mut self.blocks[self.block];
+        let code = &mut self.out;
         let (first, first_cold) = (code.hot.len(), code.cold.len());
-        for (from, to) in [(self.selected.hot_of(step), &mut code.hot), (self.selected.cold_of(step), &mut code.cold)] {
+        for (from, to) in
+            [(&self.templates[0][&step.hot], &mut code.hot), (&self.templates[1][&step.cold], &mut code.cold)]
+        {
             for line in from {
                 let instr = line.instr.map_regs(|name| place_of(name, places));
                 let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
@@ -102,7 +104,7 @@ impl Allocator<'_, '_> {
         }
         if cfg!(debug_assertions) {
             let (hot, cold) = (first..code.hot.len(), first_cold..code.cold.len());
-            code.placements.push(Placement { step: index, places: places.to_vec(), hot, cold });
+            code.placements[index] = Some(Placement { places: places.to_vec(), hot, cold });
         }
         // No flags are in use across a step that has an output, so its `lea` may be the plainer `add`.
         if let ([only], Some(_)) = (&mut code.hot[first..], step.output)

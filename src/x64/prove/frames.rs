@@ -8,6 +8,7 @@ use crate::runtime::abi::service::Service;
 use crate::x64::assembly::{FunctionCode, Note};
 use crate::x64::instr::{Instr, Label, Mem};
 use crate::x64::reg::RSP;
+use crate::x64::tables::site_of;
 
 pub fn check(code: &FunctionCode, root_ranges: &[RootRange]) -> Verdict {
     let bytes = code.frame_bytes as i32;
@@ -28,7 +29,9 @@ pub fn check(code: &FunctionCode, root_ranges: &[RootRange]) -> Verdict {
 
     // None where no line runs on into this one.
     let mut is_framed = Some(false);
-    for line in code.lines.iter().filter(|line| !matches!(line.instr, Instr::Align(_))) {
+    // The label of a return address goes with its call.
+    let lines = code.lines.array_windows().filter(|[before, _]| site_of(before).is_none()).map(|[_, line]| line);
+    for line in lines.filter(|line| !matches!(line.instr, Instr::Align(_))) {
         let holds = |holds: bool, problem: &str| require(holds, || format!("{:?}: {problem}", line.instr));
         holds(is_framed.is_none_or(|framed| framed == line.framed), "the frame is not as it expects")?;
         if let Some(Mem { base: Some(RSP), offset, .. }) = line.instr.address() {

@@ -15,7 +15,7 @@ mod tests;
 use holdings::{Holdings, Name, Place};
 use steps::Roots;
 
-use super::allocate::{Allocated, AllocatedBlock, Placement};
+use super::allocate::{Allocated, Placement};
 use super::assembly::{Line, Note};
 use super::instr::{Arg, Instr};
 use super::reg::{ARGUMENTS, RAX};
@@ -28,7 +28,7 @@ use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::STRING_TAG;
 
 /// A proof takes time in proportion to a function's steps times its frame, so one that is past this goes without.
-const MOST_WORK: usize = 20_000_000;
+const MOST_WORK: usize = 200_000_000;
 
 /// What is wrong, if anything.
 pub type Verdict<T = ()> = Result<T, String>;
@@ -106,19 +106,20 @@ fn contents(function: &Function, selected: &Selected) -> Table<Var, Content> {
 
 impl Prover<'_> {
     fn block(&self, id: BlockId, holdings: &mut Holdings) -> Verdict {
-        let (code, exit) = (&self.allocated.blocks[id], &self.function.blocks[id].exit);
-        let (mut placements, mut done) = (code.placements.iter().peekable(), 0);
+        let (code, exit, hot) = (&self.allocated.blocks[id], &self.function.blocks[id].exit, &self.allocated.hot);
+        let mut done = code.body.start as usize;
         for index in self.selected.blocks[id].steps.clone() {
             let step = &self.selected.steps[index];
-            let Some(placement) = placements.next_if(|placement| placement.step == index) else {
+            let Some(placement) = &self.allocated.placements[index] else {
                 require(step.kind.is_removable(), || format!("step {index} has an effect, and is left out"))?;
                 continue;
             };
-            code.hot[done..placement.hot.start].iter().try_for_each(|line| make_move(line, holdings))?;
-            self.step(step, placement, code, holdings).map_err(|problem| format!("step {index}: {problem}"))?;
+            hot[done..placement.hot.start].iter().try_for_each(|line| make_move(line, holdings))?;
+            self.step(step, placement, holdings).map_err(|problem| format!("step {index}: {problem}"))?;
             done = placement.hot.end;
         }
-        code.hot[done..].iter().try_for_each(|line| make_move(line, holdings))?;
+        let mut rest = (done as u32..code.body.end).chain(code.moves.clone());
+        rest.try_for_each(|line| make_move(&hot[line as usize], holdings))?;
         match exit.kind {
             ExitKind::Jump(target) => {
                 let arguments = exit.operands.iter().map(|&argument| self.name(argument));
@@ -131,14 +132,15 @@ impl Prover<'_> {
         }
     }
 
-    fn step(&self, step: &Step, placement: &Placement, code: &AllocatedBlock, holdings: &mut Holdings) -> Verdict {
+    fn step(&self, step: &Step, placement: &Placement, holdings: &mut Holdings) -> Verdict {
         if let Kind::Call(arguments) = &step.kind {
             self.expect_arguments(arguments, holdings)?;
         }
         for (index, input) in self.selected.inputs_of(step).iter().enumerate() {
             holdings.expect(Place::of(placement.place_of(step::input(index)))?, Name::Var(input.var))?;
         }
-        let roots = self.roots(code.hot[placement.hot.clone()].iter().chain(&code.cold[placement.cold.clone()]))?;
+        let Allocated { hot, cold, .. } = self.allocated;
+        let roots = self.roots(hot[placement.hot.clone()].iter().chain(&cold[placement.cold.clone()]))?;
         let passage = steps::follow(self.selected, step, placement, &self.contents, roots.as_ref())?;
         if let Some(roots) = &roots {
             for &root in &roots.0 {

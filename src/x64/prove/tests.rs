@@ -40,7 +40,7 @@ fn catches_after(
         for number in 0.. {
             let mut selected = select::compile_with_env(function, &mut shared);
             let Some(()) = misinform(&mut selected, number) else { break };
-            let mut allocated = allocate(function, &selected, &mut shared, 0).unwrap();
+            let mut allocated = allocate(function, &mut selected, &mut shared, 0);
             let Some(()) = plant(&mut selected, &mut allocated, number) else { break };
             let found = allocation(function, &selected, &allocated, &shared).err();
             let is_expected = found.as_ref().is_some_and(|found| problems.iter().any(|it| found.contains(it)));
@@ -52,7 +52,11 @@ fn catches_after(
 }
 
 fn compiled() -> ir::Program {
-    let source = Source::new("test.snek".into(), PROGRAM.into());
+    compiled_from(PROGRAM)
+}
+
+fn compiled_from(text: &str) -> ir::Program {
+    let source = Source::new("test.snek".into(), text.into());
     let tree = crate::front_end(&source).unwrap_or_else(|_| panic!("the program has errors"));
     let mut program = ir::lower(tree).unwrap_or_else(|_| panic!("the program is too large"));
     opt::optimise(&mut program, Level::Optimised, &mut |_, _| {});
@@ -60,16 +64,18 @@ fn compiled() -> ir::Program {
 }
 
 fn lines(allocated: &mut Allocated) -> impl Iterator<Item = &mut Line> {
-    allocated.blocks.values_mut().flat_map(|block| block.hot.iter_mut().chain(&mut block.cold))
+    allocated.hot.iter_mut().chain(&mut allocated.cold)
 }
 
 /// The lines that the allocator has added.
 fn moves(allocated: &mut Allocated) -> impl Iterator<Item = &mut Line> {
-    allocated.blocks.values_mut().flat_map(|AllocatedBlock { hot, placements, .. }| {
-        let is_added = |index: &usize| !placements.iter().any(|placement| placement.hot.contains(index));
-        let added: Vec<usize> = (0..hot.len()).filter(is_added).collect();
-        hot.iter_mut().enumerate().filter(move |(index, _)| added.contains(index)).map(|(_, line)| line)
-    })
+    let Allocated { hot, placements, .. } = allocated;
+    let is_added = |index: &usize| !placements.iter().flatten().any(|placement| placement.hot.contains(index));
+    hot.iter_mut().enumerate().filter(move |(index, _)| is_added(index)).map(|(_, line)| line)
+}
+
+fn placed<'a>(selected: &'a Selected, code: &'a mut Allocated) -> impl Iterator<Item = (&'a Step, &'a mut Placement)> {
+    selected.steps.iter().zip(&mut code.placements).filter_map(|(step, placement)| Some((step, placement.as_mut()?)))
 }
 
 const LOST: &[&str] = &["is not in", "holds no value", "may have moved"];
@@ -79,8 +85,8 @@ fn the_allocation_is_sound_until_a_fault_is_planted() {
     let program = compiled();
     let mut shared = Shared::new(&program);
     for function in program.functions.values() {
-        let selected = select::compile_with_env(function, &mut shared);
-        let allocated = allocate(function, &selected, &mut shared, 0).unwrap();
+        let mut selected = select::compile_with_env(function, &mut shared);
+        let allocated = allocate(function, &mut selected, &mut shared, 0);
         assert_eq!(allocation(function, &selected, &allocated, &shared), Ok(()));
     }
 }
@@ -110,7 +116,7 @@ fn a_move_on_the_way_round_a_loop_that_is_left_out() {
 fn an_input_that_is_looked_for_in_the_wrong_place() {
     let count = catches(LOST, |_, allocated, number| {
         let first_input = step::input(0).index() - OUTPUT.index();
-        let placements = allocated.blocks.values_mut().flat_map(|block| &mut block.placements);
+        let placements = allocated.placements.iter_mut().flatten();
         *placements.flat_map(|it| it.places.iter_mut().skip(first_input)).nth(number)? = Mem::slot(99).into();
         Some(())
     });
@@ -161,9 +167,7 @@ fn a_slot_that_is_listed_before_it_is_written() {
 fn a_step_that_changes_a_register_unannounced() {
     let count = catches(&["is not in", "overwritten", "does not hold"], |selected, allocated, number| {
         // The count of a shift lands on the number that is to be shifted.
-        let mut placements = allocated.blocks.values_mut().flat_map(|block| &mut block.placements);
-        let shift =
-            placements.find(|placement| selected.steps[placement.step].kind == Kind::Shifting && number == 0)?;
+        let (_, shift) = placed(selected, allocated).filter(|(step, _)| step.kind == Kind::Shifting).nth(number)?;
         shift.places[0] = RCX.into();
         Some(())
     });
@@ -173,9 +177,7 @@ fn a_step_that_changes_a_register_unannounced() {
 #[test]
 fn an_input_that_is_read_after_the_output_has_taken_its_place() {
     let count = catches(&["overwritten"], |selected, allocated, number| {
-        let placements = allocated.blocks.values_mut().flat_map(|block| &mut block.placements);
-        let late = placements.filter_map(|placement| {
-            let step = &selected.steps[placement.step];
+        let late = placed(selected, allocated).filter_map(|(step, placement)| {
             let is_difference =
                 selected.hot_of(step).iter().any(|line| line.instr == Instr::sub(OUTPUT, step::input(1)));
             let place = is_difference.then(|| placement.place_of(step::input(1)))?;
@@ -202,8 +204,8 @@ fn a_frame_that_is_not_set_up_or_not_dropped() {
     let program = compiled();
     let mut shared = Shared::new(&program);
     for (id, function) in program.functions.iter() {
-        let selected = select::compile_with_env(function, &mut shared);
-        let mut allocated = allocate(function, &selected, &mut shared, 0).unwrap();
+        let mut selected = select::compile_with_env(function, &mut shared);
+        let mut allocated = allocate(function, &mut selected, &mut shared, 0);
         let root_ranges = std::mem::take(&mut allocated.root_ranges);
         let mut code = layout::lay_out(function, shared.entries[id], allocated, &mut shared.labels);
         assert_eq!(frames::check(&code, &root_ranges), Ok(()));
@@ -216,4 +218,24 @@ fn a_frame_that_is_not_set_up_or_not_dropped() {
             code.lines.insert(index, line);
         }
     }
+}
+
+#[test]
+fn variables_that_are_parked_are_found_and_listed_too() {
+    let lines = |line: fn(usize) -> String| (0..250).map(line).collect::<String>();
+    let program = compiled_from(&format!(
+        "let n = length(args()), s = read_all() in for i in 0..n: {}{}{} end",
+        lines(|it| format!("let v{it} = if n < {it}: [i] else: s + 'x', w{it} = n * {it} in ")),
+        lines(|it| format!("when w{it} == i: print(v{it}); break end ")),
+        lines(|it| format!("print([v{it}, w{it}]); ")),
+    ));
+    let (function, mut shared) = (&program.functions[ir::MAIN], Shared::new(&program));
+    let mut selected = select::compile_with_env(function, &mut shared);
+    let mut allocated = allocate(function, &mut selected, &mut shared, 0);
+    assert_eq!(allocation(function, &selected, &allocated, &shared), Ok(()));
+    // Only a parked variable is a root to the very end, on the ways out of the loop as well.
+    let last = allocated.next_point;
+    let longest = allocated.root_ranges.iter_mut().filter(|range| range.end == last).max_by_key(|range| range.slot);
+    longest.unwrap().end -= 500;
+    assert!(allocation(function, &selected, &allocated, &shared).is_err());
 }

@@ -23,6 +23,8 @@ pub struct Builder<'a, 'program> {
     /// Whether nothing uses a variable but loads and stores, as their index.
     pub only_an_index: Table<Var, bool>,
     pub env: Env,
+    /// Whether the block at hand calls the runtime where it can, and not only where it must.
+    pub is_brief: bool,
     /// For a char that came from a string or a number, the variable with its untagged code.
     pub codes: FxHashMap<Var, Var>,
     pub origin: Origin,
@@ -34,7 +36,7 @@ pub struct Builder<'a, 'program> {
 impl<'a, 'program> Builder<'a, 'program> {
     pub fn new(function: &'a Function, shared: &'a mut Shared<'program>) -> Self {
         let blocks = Table::filled(function.blocks.len(), Default::default());
-        let count = function.blocks.values().map(|block| 1 + block.body.len()).sum();
+        let count = function.size();
         let use_counts = function.use_counts();
         Builder {
             function,
@@ -43,6 +45,7 @@ impl<'a, 'program> Builder<'a, 'program> {
             only_an_index: only_indices(function, use_counts.clone()),
             use_counts,
             env: Env::new(),
+            is_brief: false,
             codes: FxHashMap::default(),
             origin: function.blocks[ENTRY].exit.origin,
             selected: Selected {

@@ -16,7 +16,7 @@ impl Builder<'_, '_> {
     /// Both ask whether the first operand starts with the second. They differ in what they ask of the lengths.
     pub fn compare_strings(&mut self, builtin: Builtin, operands: &[Operand], result: Option<Var>) {
         let service = Service::Library(builtin);
-        if operands.iter().any(|&operand| !self.tags(operand).overlaps(Tags::STRING)) {
+        if self.is_brief || operands.iter().any(|&operand| !self.tags(operand).overlaps(Tags::STRING)) {
             return self.service_step(service, operands, result);
         }
         let (slow, done) = (self.label("compare"), self.label("compared"));

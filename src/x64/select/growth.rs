@@ -55,7 +55,7 @@ impl Builder<'_, '_> {
     /// `container[key]`, where that may be a table. If it may be an array too, an index that is in bounds needs no call.
     pub fn get(&mut self, operands: &[Operand], result: Option<Var>) {
         let (container, key) = (operands[0], operands[1]);
-        if !self.tags(container).overlaps(Tags::ARRAY) || !self.tags(key).overlaps(Tags::NUMBER) {
+        if self.is_brief || !self.tags(container).overlaps(Tags::ARRAY) || !self.tags(key).overlaps(Tags::NUMBER) {
             return self.service_step(Service::Get, operands, result);
         }
         let (slow, done, flat) = (self.label("get"), self.label("got"), self.temporary());
@@ -87,6 +87,9 @@ impl Builder<'_, '_> {
 
     /// The runtime sees to an array that has no room, and to a value that the collector must hear of.
     pub fn push(&mut self, operands: &[Operand]) {
+        if self.is_brief {
+            return self.service_step(Service::Library(Builtin::Push), operands, None);
+        }
         let [slow, done] = ["push", "pushed"].map(|purpose| self.label(purpose));
         let (array, value, storage) = (self.reg(operands[0]), self.reg(operands[1]), self.temporary());
         if self.tags(operands[1]).overlaps(Tags::ON_HEAP) {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bits;
+mod brevity;
 mod builder;
 mod chars;
 mod conditions;
@@ -36,8 +37,6 @@ pub struct Shared<'program> {
     pub entries: Table<FunctionId, Label>,
     /// The label of each literal that the code refers to.
     pub literals: Table<StringId, Option<Label>>,
-    /// How many more pairs of a block and a variable that is live in it the allocator may handle.
-    pub liveness_budget: usize,
 }
 
 /// The tags that variables are known to have on the way to a block, where that is more than holds everywhere.
@@ -49,11 +48,13 @@ pub fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selecte
     let mut builder = Builder::new(function, shared);
     // The environment at the end of each block, until its last child takes it. They share most of their nodes.
     let mut waiting: Vec<(Env, usize)> = Vec::new();
+    let brief_blocks = brevity::brief_blocks(function);
     for &id in &function.cfg.dominator_order {
         if let Some((env, children)) = waiting.last_mut() {
             (builder.env, *children) = (env.clone(), *children - 1);
         }
         waiting.pop_if(|(_, children)| *children == 0);
+        builder.is_brief = brief_blocks.as_ref().is_some_and(|is_brief| is_brief[id]);
         builder.block(id);
         let children = function.cfg.child_count(id);
         waiting.extend((children > 0).then(|| (builder.env.clone(), children)));

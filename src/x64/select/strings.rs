@@ -35,7 +35,7 @@ impl<'program> Builder<'_, 'program> {
             let tags = if format { self.tags(text) } else { self.tags(text) & Tags::TEXT };
             tags.within(Tags::STRING) || tags.within(Tags::CHAR)
         };
-        let Some(string) = result.filter(|_| texts.iter().all(is_plain)) else {
+        let Some(string) = result.filter(|_| !self.is_brief && texts.iter().all(is_plain)) else {
             let operands: Operands =
                 [Operand::of_number(texts.len() as i64)].into_iter().chain(texts.iter().copied()).collect();
             return self.service_step(
@@ -207,7 +207,9 @@ impl<'program> Builder<'_, 'program> {
     }
 
     pub fn slice(&mut self, operands: &[Operand], result: Option<Var>) {
-        let (Some(string), Tags::STRING, &[source, start, count]) = (result, self.tags(operands[0]), operands) else {
+        let (Some(string), Tags::STRING, &[source, start, count]) =
+            (result.filter(|_| !self.is_brief), self.tags(operands[0]), operands)
+        else {
             return self.service_step(Service::Slice, operands, result);
         };
         self.move_to(OUTPUT, count);
