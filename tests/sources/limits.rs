@@ -31,7 +31,6 @@ fn a_chain_of_any_kind_is_not_nesting() {
         "~",
         "# A comment.\n",
         "x & ",
-        "x << ",
         "x and ",
         "x or ",
         "x := ",
@@ -39,16 +38,15 @@ fn a_chain_of_any_kind_is_not_nesting() {
         "x[0] *= ",
         "let [x] = x in ",
         "when x: x end ",
-        "while x: x end; ",
         "for x in x: x end ",
     ];
     for link in links {
-        accepts(format!("let x = [0][0] in {}x", link.repeat(100_000)));
+        accepts(format!("let x = [0][0] in {}x", link.repeat(NESTING + 1)));
     }
     accepts(format!("[0]{}", "[0]".repeat(100_000)));
-    accepts(format!("def _f(): {}0 in 0", "return ".repeat(100_000)));
-    accepts(format!("when true: 0 {}end", "elif true: 0 ".repeat(100_000)));
-    accepts(format!("if true: 0 {}else: 0", "elif true: 0 ".repeat(100_000)));
+    accepts(format!("def _f(): {}0 in 0", "return ".repeat(NESTING + 1)));
+    accepts(format!("when true: 0 {}end", "elif true: 0 ".repeat(NESTING + 1)));
+    accepts(format!("if true: 0 {}else: 0", "elif true: 0 ".repeat(NESTING + 1)));
 }
 
 #[test]

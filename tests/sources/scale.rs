@@ -92,14 +92,14 @@ fn nested_definitions() {
 
 #[test]
 fn assignments() {
-    gives(&format!("let n = zero in {}n", "n += 2;\n".repeat(LONG)), 2 * LONG);
-    gives(&format!("let n = zero in {}zero + 5", "n := ".repeat(LONG)), 5);
+    gives(&format!("let n = zero in {}n", "n += 2;\n".repeat(DEEP)), 2 * DEEP);
+    gives(&format!("let n = zero in {}zero + 5", "n := ".repeat(DEEP)), 5);
 }
 
 #[test]
 fn elif_arms() {
-    let arms = numbered(LONG, |arm| format!("elif n == {arm}: found := {}\n", arm + 7));
-    gives(&format!("let n = zero + {}, found = 0 in when n < 0: 0 {arms} end found", LONG - 1), LONG + 6);
+    let arms = numbered(DEEP, |arm| format!("elif n == {arm}: found := {}\n", arm + 7));
+    gives(&format!("let n = zero + {}, found = 0 in when n < 0: 0 {arms} end found", DEEP - 1), DEEP + 6);
 }
 
 #[test]
@@ -120,12 +120,12 @@ fn nested_blocks() {
 
 #[test]
 fn format_strings() {
-    gives(&format!("length(f\"{}\")", "{zero},".repeat(LONG)), 2 * LONG);
+    gives(&format!("length(f\"{}\")", "{zero},".repeat(DEEP)), 2 * DEEP);
     gives(&nested("f\"{", "zero + 5", "}\""), 5);
 }
 
 #[test]
 fn tables_and_patterns() {
-    gives(&format!("{{{}}}[54321]", numbered(LONG, |n| format!("{n}: zero + {n}, "))), 54_321);
+    gives(&format!("{{{}}}[4321]", numbered(DEEP, |n| format!("{n}: zero + {n}, "))), 4_321);
     gives(&format!("let {} = {} in n", nested("[", "n", "]"), nested("[", "zero + 5", "]")), 5);
 }

@@ -37,8 +37,7 @@ enum Assurance {
 }
 
 pub fn find(facts @ Facts { tree, .. }: &Facts) -> Vec<Diagnostic> {
-    let variable = |exp: ExpId| if let Exp::Var(variable) = tree.exps[exp] { Some(variable) } else { None };
-    let indices = tree.exps.ids().filter_map(|id| variable(facts.indexing(id)?.1)).collect();
+    let indices = tree.exps.ids().filter_map(|id| facts.variable(facts.indexing(id)?.1)).collect();
     let search = Search { facts, indices };
     // The operators that go on with a run. Top down, the run's head comes first.
     let mut inner = FxHashSet::default();

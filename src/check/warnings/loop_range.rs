@@ -45,22 +45,27 @@ pub fn find(facts @ Facts { tree, .. }: &Facts) -> Vec<Diagnostic> {
 
 /// Drops the loops that may know what they do: those that test the counter, or change the container.
 fn find_indexings(facts @ Facts { tree, .. }: &Facts, overruns: &mut FxHashMap<VarId, Overrun>) {
-    let variable = |exp: ExpId| if let Exp::Var(variable) = tree.exps[exp] { Some(variable) } else { None };
     let mut changes: FxHashMap<VarId, Vec<ExpId>> = FxHashMap::default();
     for (id, exp) in tree.exps.iter() {
         use Prim::*;
         match exp {
             Exp::Prim(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, sides) => {
                 if sides.iter().all(|&side| facts.number(side).is_none()) {
-                    sides.iter().filter_map(|&side| variable(side)).for_each(|counter| _ = overruns.remove(&counter));
+                    sides
+                        .iter()
+                        .filter_map(|&side| facts.variable(side))
+                        .for_each(|counter| _ = overruns.remove(&counter));
                 }
             }
             &Exp::Assign(container, _) => changes.entry(container).or_default().push(id),
             Exp::Prim(Library(Builtin::Push | Builtin::Insert), operands) => {
-                variable(operands[0]).into_iter().for_each(|container| changes.entry(container).or_default().push(id));
+                facts
+                    .variable(operands[0])
+                    .into_iter()
+                    .for_each(|container| changes.entry(container).or_default().push(id));
             }
             _ if let Some((container, index)) = facts.indexing(id)
-                && let Some(overrun) = variable(index).and_then(|counter| overruns.get_mut(&counter))
+                && let Some(overrun) = facts.variable(index).and_then(|counter| overruns.get_mut(&counter))
                 && facts.are_alike(container, overrun.container) =>
             {
                 overrun.indexing.get_or_insert(id);
@@ -70,7 +75,7 @@ fn find_indexings(facts @ Facts { tree, .. }: &Facts, overruns: &mut FxHashMap<V
     }
     // The ids between the two are all that lies from the measuring to the end of the loop.
     overruns.retain(|_, &mut Overrun { container, body, .. }| {
-        let changes = variable(container).and_then(|it| changes.get(&it)).map_or(&[][..], Vec::as_slice);
+        let changes = facts.variable(container).and_then(|it| changes.get(&it)).map_or(&[][..], Vec::as_slice);
         changes.partition_point(|&id| id < container) == changes.partition_point(|&id| id <= body)
     });
 }

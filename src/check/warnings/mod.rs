@@ -3,10 +3,12 @@
 //! The parser adds a node after its parts, so a loop over the nodes visits them bottom up, and no warning recurses. The
 //! one exception is the body of a definition that leads into another file.
 
+mod dropped_result;
 mod eager_guard;
 mod facts;
 mod identity;
 mod indentation;
+mod loop_items;
 mod loop_range;
 mod missing_format;
 mod mixed_logic;
@@ -25,9 +27,11 @@ use crate::syntax::{Diagnostic, Source};
 pub fn warnings(source: &Source, tree: &Checked) -> Vec<Diagnostic> {
     let facts = Facts::of(source, tree);
     let passes = [
+        dropped_result::find,
         eager_guard::find,
         identity::find,
         indentation::find,
+        loop_items::find,
         loop_range::find,
         mixed_logic::find,
         signs::find,

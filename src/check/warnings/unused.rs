@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::facts::{Binding, Facts};
 use crate::ids::Table;
-use crate::syntax::tree::{Definition, Exp};
+use crate::syntax::tree::{Definition, Exp, ExpId, VarId};
 use crate::syntax::{Diagnostic, quote};
 
 /// The names in `meant` count as used.
-pub fn find(Facts { source, tree, variables, .. }: &Facts, meant: &FxHashSet<&str>) -> Vec<Diagnostic> {
+pub fn find(facts @ Facts { source, tree, variables, .. }: &Facts, meant: &FxHashSet<&str>) -> Vec<Diagnostic> {
     let mut read: Table<_, _> = variables.values().map(|variable| variable.lasts).collect();
     let mut called = Table::filled(tree.functions.len(), false);
     let mut recurses = called.clone();
@@ -55,10 +55,25 @@ pub fn find(Facts { source, tree, variables, .. }: &Facts, meant: &FxHashSet<&st
         let hint = format!("remove it, or name it `_{name}` to show that this is meant");
         Some(match definition {
             Definition::Variable(_) if is_named_again => warning.label("it is assigned, but never read").hint(hint),
+            Definition::Variable(id) if let Some(outer) = updated_by(facts, id) => warning
+                .label("this makes a new variable")
+                .related(tree.variables[outer], "and this one stays as it is")
+                .hint(format!("to change that one, write `{name} := …;` for `let {name} = … in`")),
             _ if may_be_blank => warning.hint("write `_` here, which binds nothing").mend(span, "_"),
             _ if is_named_again || taken.contains(source.slice(span)) => warning.hint(hint),
             _ => warning.hint(hint).mend(span.before(), "_"),
         })
     };
     all().filter_map(warning).collect()
+}
+
+/// The namesake from which a variable's value starts, as in `let total = total + 1`.
+fn updated_by(facts @ Facts { source, tree, variables, .. }: &Facts, variable: VarId) -> Option<VarId> {
+    const MOST_NODES: usize = 8;
+    let Binding::Value(value) = variables[variable].binding else { return None };
+    let name = |variable| source.slice(tree.variables[variable]);
+    // An expression's parts come right before it.
+    let nodes =
+        (0..=value.0).rev().map(ExpId).take(MOST_NODES).take_while(|&id| tree.spans[value].contains(tree.spans[id]));
+    nodes.filter_map(|id| facts.variable(id)).find(|&outer| name(outer) == name(variable))
 }

@@ -52,6 +52,10 @@ impl<'a> Facts<'a> {
         if let Exp::Num(number) = self.tree.exps[exp] { Some(number) } else { None }
     }
 
+    pub fn variable(&self, exp: ExpId) -> Option<VarId> {
+        if let Exp::Var(variable) = self.tree.exps[exp] { Some(variable) } else { None }
+    }
+
     /// The `c` of `length(c)`, or of a variable that is bound to that for good.
     pub fn measured_by(&self, mut exp: ExpId) -> Option<ExpId> {
         if let Exp::Var(variable) = self.tree.exps[exp]
