@@ -34,6 +34,8 @@ pub enum Service {
     Keep,
     /// `(pairs)`: a fresh table, of the keys and values that take turns in an array, or of none if that is 0.
     NewTable,
+    /// `(table, key)`: the index of the key's value in the table's body, or 0 if it has none. It checks the key.
+    Probe,
     /// `(container, key)`: `container[key]` on any two values, with all its checks.
     Get,
     /// `(container, key, value)`: `container[key] := value` likewise.
@@ -68,7 +70,7 @@ pub enum Walk {
 }
 
 impl Service {
-    const PLAIN: [Service; 26] = [
+    const PLAIN: [Service; 27] = [
         Service::Fail,
         Service::Collect,
         Service::Remember,
@@ -84,6 +86,7 @@ impl Service {
         Service::Recall,
         Service::Keep,
         Service::NewTable,
+        Service::Probe,
         Service::Get,
         Service::Put,
         Service::Walk(Walk::Stamp),
@@ -98,10 +101,12 @@ impl Service {
     ];
     pub const COUNT: usize = Service::PLAIN.len() + Builtin::ALL.len();
 
-    /// Saving registers would cost more than many a library function does. These have an inline common case.
+    /// Saving registers would cost more than many a library function does. Those that keep them are called on a rare
+    /// path, beside an inline common case.
     pub const fn keeps_registers(self) -> bool {
         match self {
             Service::Library(builtin) => matches!(builtin, Builtin::Equal | Builtin::StartsWith | Builtin::Push),
+            Service::Probe | Service::Concat | Service::ConcatInPlace | Service::NewTable | Service::Walk(_) => false,
             _ => true,
         }
     }

@@ -36,6 +36,8 @@ pub const BOOLEAN_TAG: u64 = 0b111;
 pub const TABLE_TAG: u64 = 0b111;
 /// From a tagged pointer to a table, to how many keys it has, as a tagged number.
 pub const TABLE_COUNT: i32 = WORD as i32 - TABLE_TAG as i32;
+/// From there to its body, which is laid out as a storage.
+pub const TABLE_BODY: i32 = TABLE_COUNT + WORD as i32;
 /// The second word of an entry that has been removed from a table. `heap::table` has the layout of a table's body.
 pub const REMOVED_KEY: Value = Value(12);
 /// Set in the first word of an array that has outgrown itself. The other bits are then its *storage*: an array of its

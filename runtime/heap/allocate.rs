@@ -9,8 +9,11 @@ use super::layout::{array_bytes, string_bytes, string_prefix};
 use super::live::Live;
 use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::packed::{Item, Items};
-use crate::runtime::abi::value::{Value, WORD};
+use crate::runtime::abi::value::{COPY_BLOCK, LONG_STRING, Value, WORD};
 use crate::runtime::text::{Cursor, Padded};
+
+/// Less than this is never a large object, however small the heap is.
+const SMALL: usize = 1 << 10;
 
 /// Fresh memory that objects are cut from, with no collection in between.
 pub struct Block<'heap> {
@@ -37,7 +40,10 @@ impl<'heap> Block<'heap> {
 
     #[inline(always)]
     pub fn string(&mut self, text: Padded<'_>) -> Live<'heap> {
-        self.written_string(text.len(), |cursor| cursor.add(text))
+        match text.len() {
+            length @ ..=COPY_BLOCK => self.written_string(length, |cursor| cursor.add_short(text)),
+            length => self.written_string(length, |cursor| cursor.add_long(text)),
+        }
     }
 
     pub fn string_of(&mut self, bytes: &[u8]) -> Live<'heap> {
@@ -135,13 +141,14 @@ impl<'heap> List<'heap> {
 /// `start` is fresh memory of [`string_bytes`].
 #[inline(always)]
 pub unsafe fn blank_string_at(start: usize, length: usize, room: usize) -> Value {
-    let string = Value::string_at((start + string_prefix(length)) as _);
-    // SAFETY: the caller's promise. In a short string these are the same word, so the length is last.
+    let length_word = (start + string_prefix(length)) as *mut u64;
+    // SAFETY: the caller's promise, and objects are aligned. In a short string these are the same word.
     unsafe {
+        std::hint::assert_unchecked(length_word.is_aligned());
         *(start as *mut u64) = room as u64;
-        *string.length_word() = length as u64;
+        *length_word = length as u64;
     }
-    string
+    Value::string_at(length_word)
 }
 
 impl Heap {
@@ -167,20 +174,35 @@ impl Heap {
     }
 
     /// Many new objects, of at most `bytes` in all.
-    #[inline]
+    #[inline(always)]
     pub fn build(
         &mut self,
         bytes: usize,
         build: impl for<'heap> FnOnce(&mut Block<'heap>, &'heap Heap) -> Live<'heap>,
     ) -> Outcome<Value> {
-        let is_young = bytes < self.spaces.nursery_bytes / 2;
-        let start = if is_young { self.allocate_young(bytes)? } else { self.allocate_old(bytes)? };
+        let bytes = bytes & !(WORD - 1);
+        let start = self.allocate_small(bytes).map_or_else(|| self.allocate_block(bytes), Ok)?;
         let mut block = Block { free: start..start + bytes, heap: self };
         let (value, end) = (build(&mut block, self).value(), block.free.start);
-        if is_young {
+        if start + bytes == self.context.heap_top {
             self.context.heap_top = end;
         }
         Ok(value)
+    }
+
+    /// A short string, with no need to measure it first. None if `write` gives up, or if this would take a collection.
+    #[inline(always)]
+    pub fn try_short_string(&mut self, write: impl FnOnce(&mut Cursor<'_>, &Heap) -> Option<()>) -> Option<Value> {
+        let start = Some(self.context.heap_top).filter(|top| top + WORD + LONG_STRING <= self.context.heap_limit)?;
+        // SAFETY: the nursery has room for the longest short string, and a spare page after its limit.
+        unsafe {
+            let mut cursor = Cursor::new((start + WORD) as _, LONG_STRING - 1);
+            write(&mut cursor, self)?;
+            let length = LONG_STRING - 1 - cursor.room();
+            *(start as *mut u64) = length as u64;
+            self.context.heap_top = start + WORD + length.next_multiple_of(WORD);
+        }
+        Some(Value::string_at(start as _))
     }
 
     /// The `Collect` service: generated code has moved the top of the nursery past its limit, by `bytes`.
@@ -195,17 +217,20 @@ impl Heap {
     /// A string whose chars are still to be written. If it is long, it may grow in place to `room`.
     #[inline(always)]
     pub(super) fn blank_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
-        let bytes = string_bytes(length, room);
-        if bytes >= self.spaces.large_bytes() {
-            return self.blank_large_string(length, room);
+        match (length < LONG_STRING && room == 0).then(|| self.allocate_small(string_bytes(length, 0))).flatten() {
+            // SAFETY: the memory is fresh.
+            Some(start) => Ok(unsafe { blank_string_at(start, length, 0) }),
+            None => self.any_blank_string(length, room),
         }
-        // SAFETY: the memory is fresh.
-        self.allocate_young(bytes).map(|start| unsafe { blank_string_at(start, length, room) })
     }
 
     #[inline(never)]
-    fn blank_large_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
+    fn any_blank_string(&mut self, length: usize, room: usize) -> Outcome<Value> {
         let bytes = string_bytes(length, room);
+        if bytes < self.spaces.large_bytes() {
+            // SAFETY: the memory is fresh.
+            return self.allocate_young(bytes).map(|start| unsafe { blank_string_at(start, length, room) });
+        }
         self.make_room(bytes)?;
         let memory = self.allocate_large(bytes, room > length)?;
         let room = if room > length { super::room::room_in(&memory) } else { room };
@@ -233,12 +258,23 @@ impl Heap {
         Ok(self.context.heap_top - bytes)
     }
 
-    /// It empties the nursery too, so no slot will need to be remembered.
+    /// The usual case, which never collects.
+    #[inline(always)]
+    fn allocate_small(&mut self, bytes: usize) -> Option<usize> {
+        let start = self.context.heap_top;
+        (bytes < SMALL && start + bytes <= self.context.heap_limit).then(|| self.context.heap_top += bytes)?;
+        Some(start)
+    }
+
     #[inline(never)]
-    fn allocate_old(&mut self, bytes: usize) -> Outcome<usize> {
+    fn allocate_block(&mut self, bytes: usize) -> Outcome<usize> {
+        if bytes < self.spaces.nursery_bytes / 2 {
+            return self.allocate_young(bytes);
+        }
+        // With the nursery empty, no slot will need to be remembered.
         self.collect_for(bytes, false)?;
         let start = self.spaces.old.start() + self.spaces.old_bytes;
-        self.spaces.old_bytes += bytes.next_multiple_of(WORD);
+        self.spaces.old_bytes += bytes;
         self.spaces.statistics.count_allocation(bytes);
         Ok(start)
     }

@@ -66,6 +66,11 @@ impl Shape {
         self.flat.content::<Value>().wrapping_add(index)
     }
 
+    #[inline]
+    fn is_sparse(self) -> bool {
+        self.front + self.room > 4 * self.length.max(16 * FEW)
+    }
+
     /// The same storage with `by` more elements at its front.
     #[inline]
     fn with_front_moved(self, by: isize) -> Shape {
@@ -127,13 +132,32 @@ impl Heap {
         Ok(())
     }
 
-    #[inline]
+    /// The two ends of an array that stays at least a quarter full need no more than a new length.
+    #[inline(always)]
     pub fn remove(&mut self, array: Operand, index: usize) -> Outcome<Value> {
+        let shape = self.shape(array);
+        let is_last = shape.length.checked_sub(1) == Some(index);
+        if shape.is_sparse() || !(is_last || index == 0 && shape.is_storage && shape.length > 0) {
+            return self.remove_anywhere(array, index);
+        }
+        // SAFETY: the slot is the array's, and the new shape lies within the old one.
+        unsafe {
+            let removed = *shape.slot(index);
+            if is_last {
+                *shape.flat.length_word() -= 1
+            } else {
+                self.reshape(array, shape.with_front_moved(-1))
+            }
+            Ok(removed)
+        }
+    }
+
+    #[inline(never)]
+    fn remove_anywhere(&mut self, array: Operand, index: usize) -> Outcome<Value> {
         let shape = self.shape(array);
         let later = shape.length.checked_sub(index + 1).expect("the position has been checked");
         let at_front = index < later && (shape.is_storage || later > FEW);
-        let capacity = shape.front + shape.room;
-        if at_front && !shape.is_storage || capacity > 4 * FEW && shape.length < capacity / 4 {
+        if at_front && !shape.is_storage || shape.is_sparse() {
             self.move_to_storage(array, 0, if shape.is_storage { 2 * shape.length } else { shape.length })?;
         }
         self.make_room_to_shift(if at_front { index } else { later })?;

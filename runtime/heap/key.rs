@@ -145,13 +145,22 @@ impl Heap {
     /// None if the value cannot be a key.
     #[inline(always)]
     pub(super) fn digest(&mut self, key: Operand) -> Outcome<Option<Digest>> {
+        match (self.short_digest(key), self.live(key).string()) {
+            (Some(digest), _) => Ok(Some(digest)),
+            (None, Some(chars)) => Ok(Some(self.keys.long(STRING, &chars))),
+            (None, None) => self.digest_array(key),
+        }
+    }
+
+    /// The digest of a short string, a number, a char or a boolean.
+    #[inline(always)]
+    pub(super) fn short_digest(&self, key: Operand) -> Option<Digest> {
         let value = self.live(key);
-        if let Some(chars) = value.string() {
-            Ok(Some(self.keys.of_bytes(STRING, chars)))
-        } else if value.value().is_on_heap() {
-            self.digest_array(key)
-        } else {
-            Ok(Some(self.keys.short(PLAIN, value.value().0.into(), 0)))
+        match value.string() {
+            Some(chars) => {
+                (chars.len() <= LONGEST_SHORT).then(|| self.keys.short(STRING, chars.leading(), chars.len()))
+            }
+            None => (!value.value().is_on_heap()).then(|| self.keys.short(PLAIN, value.value().0.into(), 0)),
         }
     }
 

@@ -17,7 +17,7 @@ use super::layout::unmarked;
 use super::live::Live;
 use super::{Heap, Operand};
 use crate::runtime::abi::fault::Outcome;
-use crate::runtime::abi::value::{REMOVED_KEY, TABLE_COUNT, TABLE_TAG, Value};
+use crate::runtime::abi::value::{REMOVED_KEY, TABLE_BODY, TABLE_COUNT, TABLE_TAG, Value, WORD};
 
 /// A slot that has never been used. It ends a probe.
 pub const EMPTY: u32 = 0;
@@ -37,6 +37,7 @@ pub struct Header {
 }
 
 const _: () = assert!(offset_of!(Header, count) as i32 == TABLE_COUNT + TABLE_TAG as i32);
+const _: () = assert!(offset_of!(Header, body) as i32 == TABLE_BODY + TABLE_TAG as i32);
 
 /// The first word of a removed entry is a later position, before which all have been removed too.
 #[derive(Clone, Copy)]
@@ -182,12 +183,12 @@ impl<'heap> Table<'heap> {
     pub(super) fn probe<'a>(self, digest: Digest, bytes: impl Fn() -> &'a [u8]) -> Option<(*mut u32, usize)> {
         let body = self.body()?;
         let (mut at, bits) = body.home(digest.hash);
-        // SAFETY: slots are taken round the index, and positions are checked against the entries.
+        // SAFETY: slots are taken round the index, and one that is in use has the position of an entry.
         unsafe {
             while *body.index.add(at) != EMPTY {
                 // A slot with other bits gives a position that is too high.
                 let position = ((*body.index.add(at) ^ bits) >> 1).wrapping_sub(1) as usize;
-                if position * ENTRY_WORDS < body.entry_words {
+                if position < body.slots / 2 {
                     let [first, second] = (*body.entries.add(position)).key;
                     let has_bytes = || Live::new(Value(second)).string().is_some_and(|own| *own == *bytes());
                     if first == digest.first && if digest.is_long() { has_bytes() } else { second == digest.second } {
@@ -199,12 +200,25 @@ impl<'heap> Table<'heap> {
         }
         None
     }
+
+    /// The index of an entry's value, with the body taken as an array. It is never 0.
+    #[inline(always)]
+    pub fn word_of_value(self, position: usize) -> usize {
+        self.body().map_or(0, |body| body.slots / 2) + position * ENTRY_WORDS + offset_of!(Entry, value) / WORD
+    }
 }
 
 impl Heap {
     #[inline]
     pub fn table(&self, table: Operand) -> Table<'_> {
         self.live(table).table().expect("it is a table")
+    }
+
+    /// The position of a key that fits in its entry, if the table has it. None for any other key.
+    #[inline(always)]
+    pub fn look_up_short(&self, table: Operand, key: Operand) -> Option<Option<usize>> {
+        let digest = self.short_digest(key)?;
+        Some(self.table(table).probe(digest, || &[]).map(|(_, position)| position))
     }
 
     #[inline(always)]

@@ -33,20 +33,8 @@ pub fn copy(Runtime { heap, .. }: &mut Runtime, c: Operand) -> Outcome<Value> {
     if heap.value(c).is_table() { heap.copy_table(c) } else { part(heap, c, 0, usize::MAX) }
 }
 
-pub fn left(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(heap, c, 0, heap.count(n))
-}
-
-pub fn right(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(heap, c, heap.length(c).saturating_sub(heap.count(n)), usize::MAX)
-}
-
-pub fn drop(Runtime { heap, .. }: &mut Runtime, c: Operand, n: Operand) -> Outcome<Value> {
-    part(heap, c, heap.count(n), usize::MAX)
-}
-
 #[inline]
-pub fn substr(Runtime { heap, .. }: &mut Runtime, c: Operand, i: Operand, n: Operand) -> Outcome<Value> {
+pub fn slice(Runtime { heap, .. }: &mut Runtime, c: Operand, i: Operand, n: Operand) -> Outcome<Value> {
     part(heap, c, heap.count(i), heap.count(n))
 }
 

@@ -6,18 +6,12 @@ use super::joins;
 use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER, Value};
 use crate::runtime::heap::{Heap, Operand};
-use crate::runtime::text::decimal::{GROUP, Numeral, short_decimal};
+use crate::runtime::text::decimal::{self, Numeral};
 use crate::runtime::text::{leading_blanks, without_trailing_blanks};
 
 #[inline]
 pub fn to_string(Runtime { heap, .. }: &mut Runtime, v: Operand) -> Outcome<Value> {
-    match heap.value(v).as_number().map(i64::cast_unsigned) {
-        Some(number @ ..GROUP) => {
-            let (chars, length) = short_decimal(number);
-            heap.new_string(length, |cursor, _| cursor.add_word(chars, length))
-        }
-        _ => joins::fresh(heap, v.0..v.0 + 1),
-    }
+    joins::fresh(heap, v.0..v.0 + 1)
 }
 
 pub fn align_left(Runtime { heap, .. }: &mut Runtime, v: Operand, n: Operand) -> Outcome<Value> {
@@ -30,7 +24,22 @@ pub fn align_right(Runtime { heap, .. }: &mut Runtime, v: Operand, n: Operand) -
 
 /// `share_out` says how many of the blanks go before the value, and how many after.
 #[inline(always)]
-fn align(heap: &mut Heap, v: Operand, n: Operand, share_out: impl Fn(usize) -> (usize, usize)) -> Outcome<Value> {
+fn align(heap: &mut Heap, v: Operand, n: Operand, share_out: fn(usize) -> (usize, usize)) -> Outcome<Value> {
+    let short = heap.try_short_string(|cursor, heap| {
+        let (number, width) = (heap.value(v).as_number(), Some(heap.count(n)).filter(|&width| width <= 64)?);
+        let text = heap.live(v).string().filter(|text| text.is_short_and_plain());
+        let (before, after) = share_out(width.saturating_sub(number.map(decimal::length).or(text.map(|it| it.len()))?));
+        cursor.add_repeated(b' ', before);
+        number.into_iter().for_each(|number| cursor.add_number(number));
+        text.into_iter().for_each(|text| cursor.add_short(text));
+        cursor.add_repeated(b' ', after);
+        Some(())
+    });
+    short.map_or_else(|| align_any(heap, v, n, share_out), Ok)
+}
+
+#[inline(never)]
+fn align_any(heap: &mut Heap, v: Operand, n: Operand, share_out: fn(usize) -> (usize, usize)) -> Outcome<Value> {
     let Size { bytes, columns, .. } = Size::of(heap.live(v), heap, true)?;
     let (before, after) = share_out(heap.count(n).saturating_sub(columns.unwrap_or(bytes)));
     heap.new_string(before + bytes + after, |cursor, heap| {
@@ -46,8 +55,12 @@ fn value_of(numeral: &Numeral) -> Option<Value> {
 
 #[inline]
 pub fn to_number(Runtime { heap, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
-    let text = heap.text(s);
-    value_of(&Numeral::at_start_of(&text[leading_blanks(&text)..])).ok_or_else(|| too_large(heap, s))
+    #[inline(never)]
+    fn of_any(heap: &Heap, s: Operand) -> Outcome<Value> {
+        let text = heap.text(s);
+        value_of(&Numeral::at_start_of(&text[leading_blanks(&text)..])).ok_or_else(|| too_large(heap, s))
+    }
+    heap.live(s).string().and_then(Numeral::short).and_then(|it| value_of(&it)).map_or_else(|| of_any(heap, s), Ok)
 }
 
 #[cold]
@@ -56,6 +69,9 @@ fn too_large(heap: &Heap, s: Operand) -> Box<Stop> {
 }
 
 pub fn parse_number(Runtime { heap, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
+    if let Some(numeral) = Numeral::short(heap.text(s)).filter(|numeral| numeral.length == heap.text(s).len()) {
+        return Ok(value_of(&numeral).unwrap_or(Value::FALSE));
+    }
     let text = without_trailing_blanks(heap.text(s).chars());
     let text = &text[leading_blanks(text)..];
     let numeral = Numeral::at_start_of(text);

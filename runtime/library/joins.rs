@@ -6,8 +6,8 @@ use super::Runtime;
 use super::display::{Size, Style, display};
 use super::errors::cannot_add;
 use crate::runtime::abi::fault::Outcome;
-use crate::runtime::abi::value::Value;
-use crate::runtime::heap::{Heap, Operand};
+use crate::runtime::abi::value::{COPY_BLOCK, Value};
+use crate::runtime::heap::{Heap, Live, Operand};
 use crate::runtime::text::Cursor;
 
 /// Fails unless the two operands of a `+` are texts.
@@ -17,8 +17,29 @@ pub fn check_plus(Runtime { heap, .. }: &Runtime) -> Outcome<Range<usize>> {
 }
 
 /// One string of what `to_string` gives for each of these operands.
-#[inline(never)]
+#[inline(always)]
 pub fn fresh(heap: &mut Heap, parts: Range<usize>) -> Outcome<Value> {
+    let short = heap.try_short_string(|cursor, heap| {
+        parts.clone().try_for_each(|part| add_short(cursor, heap.live(Operand(part))))
+    });
+    short.map_or_else(|| measured(heap, parts), Ok)
+}
+
+/// Gives up on all but a number, a char or a short string, and when the room runs low.
+#[inline(always)]
+fn add_short(cursor: &mut Cursor<'_>, value: Live<'_>) -> Option<()> {
+    (cursor.room() >= 2 * COPY_BLOCK).then_some(())?;
+    match (value.value().as_number(), value.value().as_char()) {
+        (Some(digit @ 0..10), _) => cursor.add_word(u64::from(b'0') + digit as u64, 1),
+        (Some(number), _) => cursor.add_number(number),
+        (_, Some(code)) => cursor.add_word(code.into(), 1),
+        _ => cursor.add(value.string().filter(|chars| chars.len() <= 2 * COPY_BLOCK)?),
+    }
+    Some(())
+}
+
+#[inline(never)]
+fn measured(heap: &mut Heap, parts: Range<usize>) -> Outcome<Value> {
     heap.new_string(length(heap, parts.clone())?, |cursor, heap| write(cursor, heap, parts))
 }
 
@@ -30,7 +51,7 @@ pub fn fresh(heap: &mut Heap, parts: Range<usize>) -> Outcome<Value> {
 pub unsafe fn in_place(heap: &mut Heap, parts: Range<usize>) -> Outcome<Value> {
     let (first, rest) = (Operand(parts.start), parts.start + 1..parts.end);
     if !heap.value(first).is_string() {
-        return fresh(heap, parts);
+        return measured(heap, parts);
     }
     // SAFETY: the caller's promise.
     unsafe { heap.append(first, length(heap, rest.clone())?, |cursor, heap| write(cursor, heap, rest)) }

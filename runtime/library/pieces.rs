@@ -4,66 +4,103 @@ use super::Runtime;
 use super::errors::expected;
 use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::value::{LONG_STRING, Value, WORD};
-use crate::runtime::heap::{Operand, array_bytes, string_bytes};
-use crate::runtime::text::Padded;
+use crate::runtime::heap::{Heap, Operand, array_bytes, string_bytes};
+use crate::runtime::text::matches::{Matches, Separator};
+use crate::runtime::text::{Cursor, Padded};
 
 /// Up to this length, a bound on the memory for a text's pieces is worth more than their exact size.
 const SHORT_TEXT: usize = 512;
 
+/// The matches of a needle of one char in a short string.
 #[inline(always)]
-fn find_all(runtime: &mut Runtime, function: &str, s: Operand, needle: Operand) -> Outcome<()> {
-    let Runtime { heap, matches, searcher, .. } = runtime;
+fn few_matches(heap: &Heap, s: Operand, needle: Operand) -> Option<Matches<[u64; 1]>> {
+    let code = heap
+        .value(needle)
+        .as_char()
+        .or_else(|| heap.live(needle).string()?.chars().try_into().ok().map(|[it]: [u8; 1]| it))?;
+    Matches::in_short(heap.live(s).string()?, Separator::Char(code))
+}
+
+/// Gives `cut` the matches of any needle in any text.
+#[inline(never)]
+fn with_matches(
+    Runtime { heap, matches, searcher, .. }: &mut Runtime,
+    function: &str,
+    [s, needle]: [Operand; 2],
+    cut: impl FnOnce(&mut Heap, &Matches) -> Outcome<Value>,
+) -> Outcome<Value> {
     if heap.text(needle).is_empty() {
         return Err(expected(function, "a non-empty text", heap.live(needle)));
     }
     matches.find(heap.text(s), &heap.text(needle), searcher);
-    Ok(())
+    cut(heap, matches).inspect(|_| matches.finish())
 }
 
+#[inline]
 pub fn replace(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
-    find_all(runtime, "replace", s, old)?;
-    let Runtime { heap, matches, .. } = runtime;
-    let kept = heap.text(s).len() - matches.count() * heap.text(old).len();
-    let length = kept.saturating_add(matches.count().saturating_mul(heap.text(new).len()));
-    let replaced = heap.new_string(length, |cursor, heap| {
-        let new = heap.text(new);
-        let rest = matches.for_each_gap(heap.text(s), |gap| {
-            cursor.add(gap);
-            cursor.add(new);
-        });
-        cursor.add(rest);
+    let heap = &mut runtime.heap;
+    let short = few_matches(heap, s, old).and_then(|matches| {
+        heap.try_short_string(|cursor, heap| {
+            let (text, new) = (heap.text(s), heap.text(new));
+            (new.len() <= 1).then(|| write_replaced(cursor, &matches, text, new))
+        })
     });
-    matches.finish();
-    replaced
+    short.map_or_else(|| replace_any(runtime, s, old, new), Ok)
 }
 
-pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
-    find_all(runtime, "split", s, t)?;
-    gaps(runtime, s, |gap, _| Some(gap))
-}
-
-pub fn words(runtime: &mut Runtime, s: Operand) -> Outcome<Value> {
-    runtime.matches.find_blanks(runtime.heap.text(s));
-    gaps(runtime, s, |gap, _| (!gap.is_empty()).then_some(gap))
-}
-
-pub fn lines(runtime: &mut Runtime, s: Operand) -> Outcome<Value> {
-    runtime.matches.find(runtime.heap.text(s), b"\n", &mut runtime.searcher);
-    gaps(runtime, s, |gap, is_last| match is_last {
-        true => (!gap.is_empty()).then_some(gap),
-        false => Some(gap.part(0..gap.len() - usize::from(gap.ends_with(b"\r")))),
+fn replace_any(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
+    with_matches(runtime, "replace", [s, old], |heap, matches| {
+        let added = matches.count().saturating_mul(heap.text(new).len());
+        let length = added.saturating_add(heap.text(s).len() - matches.length());
+        heap.new_string(length, |cursor, heap| write_replaced(cursor, matches, heap.text(s), heap.text(new)))
     })
 }
 
-pub fn characters(runtime: &mut Runtime, s: Operand) -> Outcome<Value> {
-    runtime.matches.find_starts_of_characters(&runtime.heap.text(s));
-    gaps(runtime, s, |gap, _| (!gap.is_empty()).then_some(gap))
+#[inline(always)]
+fn write_replaced(cursor: &mut Cursor<'_>, matches: &Matches<impl AsRef<[u64]>>, text: Padded<'_>, new: Padded<'_>) {
+    let rest = matches.for_each_gap(text, |gap| {
+        cursor.add(gap);
+        cursor.add(new);
+    });
+    cursor.add(rest);
+}
+
+#[inline]
+pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
+    match few_matches(&runtime.heap, s, t) {
+        Some(matches) => gaps(&mut runtime.heap, &matches, s, |gap, _| Some(gap)),
+        None => with_matches(runtime, "split", [s, t], |heap, matches| gaps(heap, matches, s, |gap, _| Some(gap))),
+    }
+}
+
+pub fn words(Runtime { heap, matches, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
+    matches.find_separators(heap.text(s), Separator::Blank);
+    gaps(heap, matches, s, unless_empty).inspect(|_| matches.finish())
+}
+
+pub fn lines(Runtime { heap, matches, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
+    fn line(gap: Padded<'_>, is_last: bool) -> Option<Padded<'_>> {
+        if is_last { unless_empty(gap, true) } else { Some(gap.part(0..gap.len() - usize::from(gap.ends_with(b"\r")))) }
+    }
+    matches.find_separators(heap.text(s), Separator::Char(b'\n'));
+    gaps(heap, matches, s, line).inspect(|_| matches.finish())
+}
+
+pub fn characters(Runtime { heap, matches, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
+    matches.find_starts_of_characters(&heap.text(s));
+    gaps(heap, matches, s, unless_empty).inspect(|_| matches.finish())
+}
+
+#[inline(always)]
+fn unless_empty(gap: Padded<'_>, _is_last: bool) -> Option<Padded<'_>> {
+    (!gap.is_empty()).then_some(gap)
 }
 
 /// An array of what `piece` keeps of each gap between the matches. It is told whether a gap is the last.
 #[inline(always)]
 fn gaps(
-    Runtime { heap, matches, .. }: &mut Runtime,
+    heap: &mut Heap,
+    matches: &Matches<impl AsRef<[u64]>>,
     s: Operand,
     piece: impl Fn(Padded<'_>, bool) -> Option<Padded<'_>>,
 ) -> Outcome<Value> {
@@ -77,7 +114,7 @@ fn gaps(
         let rest = matches.for_each_gap(text, |gap| piece(gap, false).into_iter().for_each(&mut measure));
         piece(rest, true).into_iter().for_each(measure);
     }
-    let pieces = heap.build(array_bytes(count) + bytes, |block, heap| {
+    heap.build(array_bytes(count) + bytes, |block, heap| {
         let mut list = block.list(count);
         let rest = matches.for_each_gap(heap.text(s), |gap| {
             if let Some(piece) = piece(gap, false) {
@@ -88,7 +125,5 @@ fn gaps(
             list.push(block.string(piece));
         }
         list.finish()
-    });
-    matches.finish();
-    pieces
+    })
 }

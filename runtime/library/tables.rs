@@ -18,11 +18,33 @@ pub fn new(Runtime { heap, .. }: &mut Runtime, pairs: Operand) -> Outcome<Value>
     Ok(heap.value(table))
 }
 
+/// Where a key's value is in the body, or 0.
+#[inline(always)]
+pub fn probe(heap: &mut Heap, t: Operand, k: Operand) -> Outcome<Value> {
+    #[inline(always)]
+    fn word(heap: &Heap, t: Operand, position: Option<usize>) -> Value {
+        position.map_or(Value::ZERO, |position| Value::number(heap.table(t).word_of_value(position) as i64))
+    }
+    #[inline(never)]
+    fn probe_any(heap: &mut Heap, t: Operand, k: Operand) -> Outcome<Value> {
+        position_of(heap, t, k).map(|position| word(heap, t, position))
+    }
+    match heap.look_up_short(t, k) {
+        Some(position) => Ok(word(heap, t, position)),
+        None => probe_any(heap, t, k),
+    }
+}
+
 /// The value at a key, if the table has that.
 #[inline(always)]
 pub(super) fn find(heap: &mut Heap, t: Operand, k: Operand) -> Outcome<Option<Value>> {
+    Ok(position_of(heap, t, k)?.map(|position| heap.table(t).value_at(position).value()))
+}
+
+#[inline(always)]
+fn position_of(heap: &mut Heap, t: Operand, k: Operand) -> Outcome<Option<usize>> {
     match heap.look_up(t, k)? {
-        Lookup::At(position) => Ok(Some(heap.table(t).value_at(position).value())),
+        Lookup::At(position) => Ok(Some(position)),
         Lookup::Missing => Ok(None),
         Lookup::Unfit => Err(unfit_key(heap.live(k))),
     }

@@ -88,7 +88,7 @@ entries! {
         // SAFETY: the first part is dead.
         unsafe { joins::in_place(&mut it.heap, parts) }
     };
-    Slice = slice, gate, |it| 1, containers::substr(it, FIRST, SECOND, THIRD);
+    Slice = slice, gate, |it| 1, containers::slice(it, FIRST, SECOND, THIRD);
     Unpack = unpack, gate, |it| 1, containers::unpack(it, FIRST);
     Recall = recall, gate, |it| 0, Ok(it.heap.kept(it.heap.count(FIRST)));
     Keep = keep, gate, |it| 2, {
@@ -96,6 +96,7 @@ entries! {
         Ok(Value::ZERO)
     };
     NewTable = new_table, gate, |it| 1, tables::new(it, FIRST);
+    Probe = probe, gate, |it| 2, tables::probe(&mut it.heap, FIRST, SECOND);
     Get = read_element, gate, |it| 2, indexing::get(&mut it.heap, FIRST, SECOND);
     Put = store_element, gate, |it| 3, done(indexing::put(&mut it.heap, FIRST, SECOND, THIRD));
     Walk(Walk::Stamp) = for_stamp, gate, |it| 1, indexing::walk(&mut it.heap, Walk::Stamp);

@@ -13,7 +13,7 @@ pub fn switched(code: u8, first: u8) -> u8 {
 }
 
 /// Writes `text` with each char [`switched`].
-#[inline]
+#[inline(always)]
 pub fn switch(text: Padded<'_>, first: u8, cursor: &mut Cursor<'_>) {
     /// A loop that the compiler vectorises.
     #[target_feature(enable = "avx2")]
@@ -25,8 +25,10 @@ pub fn switch(text: Padded<'_>, first: u8, cursor: &mut Cursor<'_>) {
         // SAFETY: the processor has just been seen to have AVX2.
         return unsafe { switch_with_avx2(cursor.take(text.len()), &text, first) };
     }
-    for position in (0..text.len()).step_by(COPY_BLOCK) {
-        let block = text.block(position);
-        cursor.add_block(block.flip(CASE_BIT, block.is_among(first, 26)), COPY_BLOCK.min(text.len() - position));
+    let mut rest = text;
+    while !rest.is_empty() {
+        let block = rest.block(0);
+        cursor.add_block(block.flip(CASE_BIT, block.is_among(first, 26)), COPY_BLOCK.min(rest.len()));
+        rest = rest.part(COPY_BLOCK..usize::MAX);
     }
 }

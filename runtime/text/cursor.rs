@@ -87,32 +87,38 @@ impl<'chars> Cursor<'chars> {
 
     #[inline(always)]
     pub fn add(&mut self, text: Padded<'_>) {
-        if text.len() <= COPY_BLOCK {
-            self.add_block(text.block(0), text.len());
-        } else {
-            self.add_long(text);
-        }
+        if text.len() <= COPY_BLOCK { self.add_short(text) } else { self.add_long(text) }
     }
 
-    #[inline]
-    fn add_long(&mut self, text: Padded<'_>) {
-        if text.len() > 4 * COPY_BLOCK {
+    /// Adds a text of at most a block.
+    #[inline(always)]
+    pub fn add_short(&mut self, text: Padded<'_>) {
+        self.add_block(text.block(0), text.len());
+    }
+
+    #[inline(always)]
+    pub fn add_long(&mut self, text: Padded<'_>) {
+        if !(COPY_BLOCK..=4 * COPY_BLOCK).contains(&text.len()) {
             return self.take(text.len()).copy_from_slice(&text);
         }
         let start = self.advance(text.len());
-        // Four moves that may overlap cost less than a call or a loop.
-        for position in [0, 1, 2, 3].map(|index| (index * COPY_BLOCK).min(text.len() - COPY_BLOCK)) {
-            // SAFETY: the block is within the chars that `advance` has checked.
-            unsafe { start.add(position).cast::<Block>().write_unaligned(text.block(position)) };
+        // Moves that may overlap cost less than a call or a loop.
+        // SAFETY: each block is within the chars that `advance` has checked.
+        let copy = |at: usize| unsafe { start.add(at).cast::<Block>().write_unaligned(text.block(at)) };
+        copy(0);
+        copy(text.len() - COPY_BLOCK);
+        if text.len() > 2 * COPY_BLOCK {
+            copy(COPY_BLOCK);
+            copy(text.len() - 2 * COPY_BLOCK);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_repeated(&mut self, code: u8, count: usize) {
         if count <= COPY_BLOCK { self.add_block(Block::of_each(code), count) } else { self.take(count).fill(code) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_number(&mut self, number: i64) {
         decimal::for_each_group(number, |chars, count| self.add_word(chars, count));
     }

@@ -1,5 +1,7 @@
 //! Numbers to decimal digits, eight at a time in one register, and back.
 
+use super::padded::Padded;
+
 /// The numbers below this have one group of digits.
 pub const GROUP: u64 = 100_000_000;
 /// The most chars that a number takes.
@@ -26,11 +28,12 @@ pub fn short_decimal(number: u64) -> (u64, usize) {
 }
 
 /// Gives the chars of any number in the same way, up to eight at a time.
-#[inline]
+#[inline(always)]
 pub fn for_each_group(number: i64, mut visit: impl FnMut(u64, usize)) {
     let size = number.unsigned_abs();
-    // The sign is visited either way, since a branch on it is often mispredicted.
-    visit(b'-'.into(), usize::from(number < 0));
+    if number < 0 {
+        visit(b'-'.into(), 1);
+    }
     let (first, later_groups) = match size {
         ..GROUP => (size, 0),
         _ if size < GROUP * GROUP => (size / GROUP, 1),
@@ -73,7 +76,21 @@ pub struct Numeral {
 }
 
 impl Numeral {
-    #[inline]
+    /// The usual case, with no branch on how many digits there are: one to seven of them, after at most a `-`.
+    #[inline(always)]
+    pub fn short(text: Padded<'_>) -> Option<Numeral> {
+        let is_negative = text.leading() as u8 == b'-';
+        let digits = (text.leading() >> (8 * u32::from(is_negative))) as u64 ^ ZEROS;
+        // Adding 118 takes a byte above 9 to the top bit. What that carries spoils only later bytes.
+        let others = (digits.wrapping_add(u64::from_le_bytes([118; 8])) | digits) & u64::from_le_bytes([128; 8]);
+        let digit_count = Some(others.trailing_zeros() as usize / 8).filter(|count| (1..8).contains(count))?;
+        let twos = (digits << (64 - 8 * digit_count)).wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+        let fours = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0xffff_0000_ffff;
+        let size = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
+        let number = Some(std::hint::select_unpredictable(is_negative, -size, size));
+        Some(Numeral { number, digit_count, length: usize::from(is_negative) + digit_count })
+    }
+
     pub fn at_start_of(text: &[u8]) -> Numeral {
         /// So many digits cannot overflow.
         const SAFE_DIGITS: usize = 18;
@@ -107,6 +124,9 @@ mod tests {
             assert_eq!(written, number.to_string().as_bytes());
             assert_eq!(length(number), written.len());
             assert_eq!(Numeral::at_start_of(&written).number, Some(number));
+            written.extend(b"\xfa9 and some padding");
+            let short = Numeral::short(Padded::within(&written)).and_then(|numeral| numeral.number);
+            assert_eq!(short, Some(number).filter(|number| number.abs() < 10_000_000));
         }
     }
 }

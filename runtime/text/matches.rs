@@ -1,4 +1,4 @@
-//! The places at which a text is cut: separators, blanks, or the ends of characters.
+//! The places at which a text is cut: separators, blanks, or the starts of characters.
 //!
 //! A result's size is needed before it can be allocated, so the places are found once and kept: as bits, which take an
 //! eighth of the text however many there are. Separators lie too close together for a search that stops at each one.
@@ -10,32 +10,55 @@ use super::search::Searcher;
 /// The bits of so many chars stay allocated from one text to the next.
 const KEPT_CHARS: usize = 64 << 10;
 
+#[derive(Clone, Copy)]
+pub enum Separator {
+    Char(u8),
+    Blank,
+}
+
+impl Separator {
+    #[inline(always)]
+    fn test(self, block: Block) -> Block {
+        match self {
+            Separator::Char(code) => block.is(code),
+            Separator::Blank => block.is(b' ').or(block.is_among(b'\t', 2)).or(block.is(b'\r')),
+        }
+    }
+}
+
 #[derive(Default)]
-pub struct Matches {
-    starts: Vec<u64>,
+pub struct Matches<Bits = Vec<u64>> {
+    starts: Bits,
     count: usize,
     /// How many chars each match takes.
     width: usize,
 }
 
+impl Matches<[u64; 1]> {
+    /// The matches of most lines fit in a register. None if the text is too long for that.
+    #[inline(always)]
+    pub fn in_short(text: Padded<'_>, separator: Separator) -> Option<Self> {
+        let marks = (text.len() < 64).then(|| text.marks(0, |block| separator.test(block)))?;
+        Some(Matches { starts: [marks], count: marks.count_ones() as usize, width: 1 })
+    }
+}
+
 impl Matches {
-    #[inline]
-    pub fn count(&self) -> usize {
-        self.count
+    #[inline(always)]
+    pub fn find_separators(&mut self, text: Padded<'_>, separator: Separator) {
+        let marks = |group: usize| text.marks(64 * group, |block| separator.test(block));
+        self.starts.clear();
+        self.starts.extend((0..text.len().div_ceil(64)).map(marks));
+        (self.count, self.width) = (self.starts.iter().map(|marks| marks.count_ones() as usize).sum(), 1);
     }
 
     /// The needle is not empty.
-    #[inline]
     pub fn find(&mut self, text: Padded<'_>, needle: &[u8], searcher: &mut Searcher) {
-        match *needle {
-            [code] => self.find_chars(text, |block| block.is(code)),
-            _ => self.find_needle(text, needle, searcher),
+        if let [code] = *needle {
+            return self.find_separators(text, Separator::Char(code));
         }
-    }
-
-    #[inline]
-    pub fn find_blanks(&mut self, text: Padded<'_>) {
-        self.find_chars(text, |block| block.is(b' ').or(block.is_among(b'\t', 2)).or(block.is(b'\r')));
+        self.start_without_marks(&text, needle.len());
+        searcher.find_all(text, needle, |start| self.mark(start));
     }
 
     /// A byte that is part of no character stands alone.
@@ -50,22 +73,6 @@ impl Matches {
         }
     }
 
-    #[inline(always)]
-    fn find_chars(&mut self, text: Padded<'_>, test: impl Fn(Block) -> Block) {
-        self.starts.clear();
-        (self.count, self.width) = (0, 1);
-        for position in (0..text.len()).step_by(64) {
-            let marks = text.marks(position, &test);
-            self.count += marks.count_ones() as usize;
-            self.starts.push(marks);
-        }
-    }
-
-    fn find_needle(&mut self, text: Padded<'_>, needle: &[u8], searcher: &mut Searcher) {
-        self.start_without_marks(&text, needle.len());
-        searcher.find_all(text, needle, |start| self.mark(start));
-    }
-
     fn start_without_marks(&mut self, text: &[u8], width: usize) {
         self.starts.clear();
         self.starts.resize(text.len().div_ceil(64), 0);
@@ -77,11 +84,32 @@ impl Matches {
         self.count += 1;
     }
 
+    /// Gives back the memory that a huge text took.
+    #[inline]
+    pub fn finish(&mut self) {
+        if self.starts.len() > KEPT_CHARS / 64 {
+            *self = Matches::default();
+        }
+    }
+}
+
+impl<Bits: AsRef<[u64]>> Matches<Bits> {
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// How many chars all the matches take.
+    #[inline]
+    pub fn length(&self) -> usize {
+        self.count * self.width
+    }
+
     /// Calls `visit` on the text before each match, and gives the text after the last.
     #[inline(always)]
     pub fn for_each_gap<'text>(&self, text: Padded<'text>, mut visit: impl FnMut(Padded<'text>)) -> Padded<'text> {
         let (mut gap_start, width) = (0, self.width);
-        for (group, mut bits) in self.starts.iter().copied().enumerate() {
+        for (group, mut bits) in self.starts.as_ref().iter().copied().enumerate() {
             while bits != 0 {
                 let start = group * 64 + bits.trailing_zeros() as usize;
                 visit(text.part(gap_start..start));
@@ -89,13 +117,5 @@ impl Matches {
             }
         }
         text.part(gap_start..usize::MAX)
-    }
-
-    /// Gives back the memory that a huge text took.
-    #[inline]
-    pub fn finish(&mut self) {
-        if self.starts.len() > KEPT_CHARS / 64 {
-            *self = Matches::default();
-        }
     }
 }

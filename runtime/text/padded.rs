@@ -67,19 +67,32 @@ impl<'chars> Padded<'chars> {
     /// A bit for each of up to 64 chars from `position` on that passes `test`.
     #[inline(always)]
     pub(super) fn marks(self, position: usize, test: impl Fn(Block) -> Block) -> u64 {
-        let bits = |index: usize| test(self.block(position + index * COPY_BLOCK)).bits() << (index * COPY_BLOCK);
-        let rest = self.length.saturating_sub(position);
-        let second_half = if rest > 2 * COPY_BLOCK { bits(2) | bits(3) } else { 0 };
-        (bits(0) | bits(1) | second_half) & if rest < 64 { (1 << rest) - 1 } else { u64::MAX }
+        let rest = self.part(position..usize::MAX);
+        let bits = |index: usize| test(rest.block(index * COPY_BLOCK)).bits() << (index * COPY_BLOCK);
+        match rest.length {
+            64.. => bits(0) | bits(1) | bits(2) | bits(3),
+            length @ 33.. => (bits(0) | bits(1) | bits(2) | bits(3)) & ((1 << length) - 1),
+            length => (bits(0) | bits(1)) & ((1 << length) - 1),
+        }
     }
 
     /// The position of the first `code`. Near the start that is found before `memchr` would have begun.
-    #[inline]
+    #[inline(always)]
     pub fn position_of(self, code: u8) -> Option<usize> {
+        #[inline(never)]
+        fn far_position(chars: &[u8], code: u8) -> Option<usize> {
+            memchr::memchr(code, chars.get(64..)?).map(|offset| 64 + offset)
+        }
         match self.marks(0, |block| block.is(code)) {
-            0 => memchr::memchr(code, self.chars().get(64..)?).map(|offset| 64 + offset),
+            0 => far_position(self.chars(), code),
             marks => Some(marks.trailing_zeros() as usize),
         }
+    }
+
+    /// Whether it is at most a block of ASCII with no control char, and so takes a column for each char.
+    #[inline]
+    pub fn is_short_and_plain(self) -> bool {
+        self.length <= COPY_BLOCK && self.block(0).is_among(b' ', 95).bits().trailing_ones() as usize >= self.length
     }
 
     /// Whether one of the first 64 chars has a code below `count`.

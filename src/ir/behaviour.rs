@@ -2,7 +2,7 @@
 //!
 //! The one `match` here has no catch-all arm, so a new [`Op`] does not compile until it has a line.
 
-use super::{Dividend, Inst, Op, Operand, Overflow};
+use super::{Access, Dividend, Inst, Op, Operand, Overflow};
 use crate::runtime::abi::library::{Builtin, Effect, Returns};
 use crate::runtime::abi::service::Walk;
 
@@ -90,10 +90,12 @@ impl Inst {
             }
             Op::Size | Op::Flat | Op::Walk(Walk::Stamp | Walk::End) => (Removable, Shape, Nothing, Keeps::None),
             Op::Walk(Walk::Seek) => (Needed, Shape, Nothing, Keeps::None),
-            Op::Get | Op::Library(Builtin::Has) => (Needed, Entry, Nothing, Keeps::None),
+            Op::Get | Op::Library(Builtin::Has) | Op::Probe | Op::Probed(Access::Get) => {
+                (Needed, Entry, Nothing, Keeps::None)
+            }
             // The result may be a second reference to the last argument.
-            Op::Library(Builtin::Get) => (Needed, Entry, Nothing, Keeps::Last),
-            Op::Put => (Needed, Entry, ContentAndShape, Keeps::Last),
+            Op::Library(Builtin::Get) | Op::Probed(Access::GetOr) => (Needed, Entry, Nothing, Keeps::Last),
+            Op::Put | Op::Probed(Access::Put) => (Needed, Entry, ContentAndShape, Keeps::Last),
             Op::Store => (Needed, Nothing, Content, Keeps::Last),
             // A kernel stores no objects.
             Op::Vector(_) => (Needed, Everything, Everything, Keeps::None),

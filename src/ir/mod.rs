@@ -26,7 +26,7 @@ pub use fact::{Fact, Range, Sites};
 pub use live::{LiveFinder, LiveIn};
 pub use locals::{Local, LocalId, Locals, Outline, Role};
 pub use lower::{lower, lower_with_locals};
-pub use op::{Arithmetic, Combination, Dividend, Op, Overflow, Test};
+pub use op::{Access, Arithmetic, Combination, Dividend, Op, Overflow, Test};
 pub use operand::{Operand, Substitution};
 pub use print::{print, printed_exps};
 pub use tidy::Predecessors;

@@ -80,6 +80,11 @@ pub enum Op {
     /// `left`, the result of the `Vector` just before: the end of that kernel's state at this position.
     Carried(u8, Tags),
 
+    /// `table, key`: where the key's value is, or 0. That is good until the table or the key changes. It checks the key.
+    Probe,
+    /// `table, key, probe`, and then a value unless it is a `Get`: the access, with no second look for the key.
+    Probed(Access),
+
     /// `value`: a second reference to it is about to exist, so if it is a string it may no longer grow in place.
     Share,
     /// `value`: as `Share`, until a `Reclaim`.
@@ -97,6 +102,14 @@ pub enum Op {
     Bind(LocalId),
     Call(FunctionId),
     Library(Builtin),
+}
+
+/// `t[k]`, `get(t, k, v)` or `t[k] := v`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Access {
+    Get,
+    GetOr,
+    Put,
 }
 
 /// An operation on two numbers that cannot fail.
@@ -205,6 +218,9 @@ impl Op {
                 return None;
             }
             Op::Share | Op::Lend | Op::Reclaim | Op::ShareUnlessAt | Op::Bind(_) => return None,
+            Op::Probed(Access::Put) => return None,
+            Op::Probe => Tags::NUMBER,
+            Op::Probed(Access::Get | Access::GetOr) => Tags::ANY,
             Op::Arithmetic(..) | Op::Divide(_) | Op::Remainder(_) | Op::Combine(_) | Op::ShiftLeft | Op::Abs => {
                 Tags::NUMBER
             }

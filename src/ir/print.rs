@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::{
-    Arithmetic, Combination, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow, Program,
-    Test, Var,
+    Access, Arithmetic, Combination, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow,
+    Program, Test, Var,
 };
 use crate::runtime::abi::spelling;
 use crate::runtime::abi::tags::Tags;
@@ -175,7 +175,9 @@ impl Printer<'_> {
             Op::Slice => plain("slice"),
             Op::Size => plain("size"),
             Op::Get => plain("get"),
-            Op::Put => plain("put"),
+            Op::Put | Op::Probed(Access::Put) => plain("put"),
+            Op::Probe => plain("probe"),
+            Op::Probed(Access::Get | Access::GetOr) => plain("found"),
             Op::Walk(step) => plain(&format!("walk {step:?}").to_lowercase()),
             Op::Flat => plain("flat"),
             Op::Length => plain("length"),

@@ -18,6 +18,7 @@ mod literals;
 mod nest;
 mod ownership;
 mod peel;
+mod probes;
 mod quotients;
 mod release;
 mod reuse;
@@ -90,8 +91,9 @@ const OPTIMISED: &[Pass] = &[
     ("hoist", hoist::run),
     ("conditional-moves", conditional_moves::run),
     ("sink", sink::run),
-    // These two rest on where each value is last used, so nothing may move after them.
+    // The first and the last rest on where each value is last used, so nothing moves from here on.
     ("ownership", ownership::run),
+    ("probes", probes::run),
     ("release", release::run),
 ];
 

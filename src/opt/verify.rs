@@ -80,10 +80,14 @@ fn may_be_guarded(function: &Function) -> Table<Var, bool> {
         for inst in &block.body {
             match inst.op {
                 Op::Require(..) | Op::Select(_) => mark(&inst.operands[..2]),
-                Op::RequireWhen(..) | Op::Plus { .. } | Op::Arithmetic(..) | Op::Get | Op::Put => mark(&inst.operands),
+                Op::RequireWhen(..) | Op::Plus { .. } | Op::Arithmetic(..) | Op::Get | Op::Put | Op::Probed(_) => {
+                    mark(&inst.operands)
+                }
                 _ => {}
             }
-            if let (Op::Load | Op::Get | Op::Flat | Op::Select(_), Some(result)) = (inst.op, inst.result) {
+            if let (Op::Load | Op::Get | Op::Probed(_) | Op::Flat | Op::Select(_), Some(result)) =
+                (inst.op, inst.result)
+            {
                 mark(&[result.into()]);
             }
         }

@@ -12,13 +12,13 @@ macro_rules! for_each_builtin { ($reader:ident) => { $reader! {
     /// The elements of `a`, and then those of `b`.
     Concat = containers::concat(a: Array, b: Array) -> Elements, Reads;
     /// The first `n` elements of `c`, or all if it has fewer.
-    Left = containers::left(c: Sequence, n: Count) -> Elements, Reads;
+    Left = inline::left(c: Sequence, n: Count) -> Elements, Reads;
     /// The last `n` elements of `c`, or all if it has fewer.
-    Right = containers::right(c: Sequence, n: Count) -> Elements, Reads;
+    Right = inline::right(c: Sequence, n: Count) -> Elements, Reads;
     /// All but the first `n` elements of `c`; none if it has fewer.
-    Drop = containers::drop(c: Sequence, n: Count) -> Elements, Reads;
+    Drop = inline::drop(c: Sequence, n: Count) -> Elements, Reads;
     /// Up to `n` elements of `c` from position `i`; none if `i` is past the end.
-    Substr = containers::substr(c: Sequence, i: Count, n: Count) -> Elements, Reads;
+    Substr = inline::substr(c: Sequence, i: Count, n: Count) -> Elements, Reads;
     /// `c` itself, with as much of `x` as fits copied in at position `i`. A string takes text, and an array an array.
     Overwrite = containers::overwrite(c: Sequence, i: Count, x: Any) -> First, StoresElements;
     /// `c` itself, with every element set to `v`. A string takes only a char.

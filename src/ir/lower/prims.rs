@@ -169,12 +169,34 @@ impl Lowering<'_> {
                 self.emit(exp, Op::Require(Test::NotEqual, Fault::AbsOverflow), &[arguments[0], smallest, smallest]);
                 Op::Abs
             }
+            Builtin::Left | Builtin::Right | Builtin::Drop | Builtin::Substr => {
+                return self.part(exp, builtin, arguments);
+            }
             Builtin::IsDigit | Builtin::IsLetter | Builtin::IsSpace => {
                 return self.classify(exp, builtin, arguments[0]);
             }
             _ => Op::Library(builtin),
         };
         self.emit(exp, op, arguments)
+    }
+
+    /// The functions that copy as much of a range as there is.
+    fn part(&mut self, exp: ExpId, builtin: Builtin, arguments: &[Operand]) -> Operand {
+        const LESSER: Op = Op::Combine(Combination::Min);
+        const MINUS: Op = Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored);
+        let length = self.emit(exp, Op::Size, &arguments[..1]);
+        let first = self.emit(exp, LESSER, &[arguments[1], length]);
+        let mut others = || self.emit(exp, MINUS, &[length, first]);
+        let (start, count) = match builtin {
+            Builtin::Left => (Operand::ZERO, first),
+            Builtin::Right => (others(), first),
+            Builtin::Drop => (first, others()),
+            _ => {
+                let others = others();
+                (first, self.emit(exp, LESSER, &[arguments[2], others]))
+            }
+        };
+        self.emit(exp, Op::Slice, &[arguments[0], start, count])
     }
 
     fn classify(&mut self, exp: ExpId, class: Builtin, char: Operand) -> Operand {

@@ -37,7 +37,7 @@ pub fn evaluate(op: Op, operands: &[Fact]) -> Fact {
             joined(operands)
         }
         (Op::Slice, &[sequence, _, count]) => {
-            Fact::new(sequence.tags & Tags::SEQUENCE, count.range.meet(Range::new(1, size(sequence).high)), Sites::MAX)
+            Fact::new(sequence.tags & Tags::SEQUENCE, count.range.meet(Range::new(0, size(sequence).high)), Sites::MAX)
         }
         (Op::Flat, &[sequence]) => Fact::new(sequence.tags & Tags::SEQUENCE, size(sequence), sequence.sites),
         (Op::Size | Op::Walk(Walk::End), &[container]) => Fact::number(size(container)),

@@ -1,7 +1,7 @@
 //! What each operation puts into arrays, tables and globals, and what it gets out of them.
 
 use super::cells::{CellId, Cells, KEYS, RESIZED, VALUES};
-use crate::ir::{Fact, FunctionId, Inst, Op, Operand, Program, Range, Sites, Test, Var};
+use crate::ir::{Access, Fact, FunctionId, Inst, Op, Operand, Program, Range, Sites, Test, Var};
 use crate::opt::analysis::path::Path;
 use crate::runtime::abi::library::{Effect, Returns};
 use crate::runtime::abi::service::Walk as Step;
@@ -29,7 +29,10 @@ impl Heap<'_> {
         };
         match inst.op {
             Op::Size | Op::Walk(Step::End) => return Fact::number(self.size(operands[0])),
-            Op::Load | Op::Get | Op::Walk(Step::Element) => return self.element(operands[0], operands[1].range),
+            Op::Load | Op::Get | Op::Probed(Access::Get) | Op::Walk(Step::Element) => {
+                return self.element(operands[0], operands[1].range);
+            }
+            Op::Probed(Access::GetOr) => return self.element(operands[0], EVERYWHERE).join(operands[3]),
             Op::Walk(Step::Seek) if !operands[0].tags.overlaps(Tags::TABLE) => return operands[1],
             Op::Walk(step @ (Step::Key | Step::Item)) => {
                 let sequence = operands[0].only(Tags::SEQUENCE);
@@ -40,10 +43,11 @@ impl Heap<'_> {
                 };
                 return in_sequence.join(self.load(operands[0].only(Tags::TABLE).sites, KEYS));
             }
-            Op::Store | Op::Put => {
-                self.cells.store(operands[0].only(Tags::ARRAY).sites, operands[1].range, operands[2]);
+            Op::Store | Op::Put | Op::Probed(Access::Put) => {
+                let value = operands[operands.len() - 1];
+                self.cells.store(operands[0].only(Tags::ARRAY).sites, operands[1].range, value);
                 self.cells.store(operands[0].only(Tags::TABLE).sites, KEYS, operands[1]);
-                self.cells.store(operands[0].only(Tags::TABLE).sites, VALUES, operands[2]);
+                self.cells.store(operands[0].only(Tags::TABLE).sites, VALUES, value);
             }
             Op::Global(global) => return self.read(self.cells.global(global)),
             Op::SetGlobal(global) => self.cells.add(self.cells.global(global), operands[0], None),

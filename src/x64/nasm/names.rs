@@ -129,6 +129,7 @@ pub fn service(service: Service) -> ContextWord<'static> {
         Service::Recall => ("RECALL", "gives a value that an earlier entry kept"),
         Service::Keep => ("KEEP", "keeps a value for later entries"),
         Service::NewTable => ("NEW_TABLE", "makes a table"),
+        Service::Probe => ("PROBE", "gives the place of a key's value in a table, or 0"),
         Service::Get => ("GET", "`c[k]`, where `c` may be a table"),
         Service::Put => ("PUT", "`c[k] := v`, where `c` may be a table"),
         Service::Walk(Walk::Stamp) => ("WALK_STAMP", "gives a number that changes with a table's keys"),

@@ -108,17 +108,25 @@ impl Builder<'_, '_> {
             return self.move_to(address, value);
         }
         let reg = self.reg(value);
-        // The slot is remembered first, so the heap is sound even if Ctrl-C stops the program in between.
         if self.tags(value).overlaps(Tags::ON_HEAP) {
-            self.emit(Instr::mov(SCRATCH, reg));
-            self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
-            self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is the value young?");
-            self.rarely(Condition::Below, "remember", |this| {
-                this.emit(Instr::Lea(SCRATCH, address));
-                this.emit(Instr::CallService(Service::Remember));
-            });
+            self.barrier(address, reg, |_| {});
         }
         self.emit(Instr::mov(address, reg));
+    }
+
+    /// Tells the collector of a young value that is about to be stored. That may collect, so `afterwards` must work
+    /// out anew any register of the slot that is no variable's.
+    ///
+    /// The slot is remembered first, so the heap is sound even if Ctrl-C stops the program before the store.
+    pub fn barrier(&mut self, slot: Mem, value: Reg, afterwards: impl FnOnce(&mut Self)) {
+        self.emit(Instr::mov(SCRATCH, value));
+        self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
+        self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is the value young?");
+        self.rarely(Condition::Below, "remember", |this| {
+            this.emit(Instr::Lea(SCRATCH, slot));
+            this.emit(Instr::CallService(Service::Remember));
+            afterwards(this);
+        });
     }
 
     fn store_char_at(&mut self, string: Operand, index: Operand, char: Operand) {

@@ -3,7 +3,6 @@
 use super::builder::Builder;
 use super::containers::ELEMENTS;
 use crate::ir::{Operand, Test, Var};
-use crate::runtime::abi::context::{NURSERY_SPAN, NURSERY_START};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::tags::Tags;
@@ -85,28 +84,35 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The runtime sees to an array that has no room, and to a value that the collector must hear of.
+    /// The runtime sees to an array that has no room.
     pub fn push(&mut self, operands: &[Operand]) {
         if self.is_brief {
             return self.service_step(Service::Library(Builtin::Push), operands, None);
         }
         let [slow, done] = ["push", "pushed"].map(|purpose| self.label(purpose));
         let (array, value, storage) = (self.reg(operands[0]), self.reg(operands[1]), self.temporary());
-        if self.tags(operands[1]).overlaps(Tags::ON_HEAP) {
-            self.emit(Instr::mov(SCRATCH, value));
-            self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
-            self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is the value young?");
-            self.emit(Instr::JumpIf(Condition::Below, slow));
+        let needs_barrier = operands[1].var().is_some() && self.tags(operands[1]).overlaps(Tags::ON_HEAP);
+        let length = if needs_barrier { self.temporary() } else { SCRATCH };
+        let slot = Mem::indexed(storage, length, WORD as u8, ELEMENTS);
+        let find_storage = |this: &mut Self| {
+            this.emit(Instr::mov(storage, Mem::at(array, LENGTH)));
+            this.remark(Instr::TakeBit(storage, MOVED_BIT), &"has the array a storage?");
+        };
+        let find_length = |this: &mut Self| this.remark(Instr::mov(length, Mem::at(storage, LENGTH)), &"the length");
+        find_storage(self);
+        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
+        find_length(self);
+        self.remark(Instr::cmp(length, Mem::at(storage, ROOM)), &"its room");
+        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
+        if needs_barrier {
+            self.barrier(slot, value, |this| {
+                find_storage(this);
+                find_length(this);
+            });
         }
-        self.emit(Instr::mov(storage, Mem::at(array, LENGTH)));
-        self.remark(Instr::TakeBit(storage, MOVED_BIT), &"has the array a storage?");
-        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
-        self.remark(Instr::mov(SCRATCH, Mem::at(storage, LENGTH)), &"the length");
-        self.remark(Instr::cmp(SCRATCH, Mem::at(storage, ROOM)), &"its room");
-        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
-        self.emit(Instr::mov(Mem::indexed(storage, SCRATCH, WORD as u8, ELEMENTS), value));
-        self.emit(Instr::Lea(SCRATCH, Mem::at(SCRATCH, 1)));
-        self.remark(Instr::mov(Mem::at(storage, LENGTH), SCRATCH), &"push in place");
+        self.emit(Instr::mov(slot, value));
+        self.emit(Instr::Lea(length, Mem::at(length, 1)));
+        self.remark(Instr::mov(Mem::at(storage, LENGTH), length), &"push in place");
         self.emit(Instr::Label(done));
         self.rare_path(slow, Some(done), |this| this.call_service(Service::Library(Builtin::Push), operands));
         self.end_step(Kind::Safepoint, None);

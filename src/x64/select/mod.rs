@@ -13,6 +13,7 @@ mod growth;
 mod loans;
 mod locals;
 mod strings;
+mod tables;
 mod tags;
 mod vectors;
 
@@ -120,6 +121,8 @@ impl Builder<'_, '_> {
             Op::Size => self.size(operands[0], result),
             Op::Get => self.get(operands, result),
             Op::Put => self.service_step(Service::Put, operands, None),
+            Op::Probe => self.service_step(Service::Probe, operands, result),
+            Op::Probed(access) => self.probed(access, operands, result),
             Op::Walk(step) => self.service_step(Service::Walk(step), operands, result),
             Op::Flat => self.flat(operands[0], result),
             Op::Unpack(_) => self.service_step(Service::Unpack, &operands[..1], result),
