@@ -190,6 +190,20 @@ impl Heap {
         Ok(value)
     }
 
+    /// A few small objects, with no need to measure them first. None if `build` gives up, or if this would take a collection.
+    #[inline(always)]
+    pub fn try_build(
+        &mut self,
+        most_bytes: usize,
+        build: impl for<'heap> FnOnce(&mut Block<'heap>, &'heap Heap) -> Option<Live<'heap>>,
+    ) -> Option<Value> {
+        let free = self.context.heap_top..self.context.heap_top.checked_add(most_bytes)?;
+        let mut block = (free.end <= self.context.heap_limit).then_some(Block { free, heap: self })?;
+        let value = build(&mut block, self)?.value();
+        self.context.heap_top = block.free.start;
+        Some(value)
+    }
+
     /// A short string, with no need to measure it first. None if `write` gives up, or if this would take a collection.
     #[inline(always)]
     pub fn try_short_string(&mut self, write: impl FnOnce(&mut Cursor<'_>, &Heap) -> Option<()>) -> Option<Value> {

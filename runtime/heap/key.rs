@@ -100,7 +100,7 @@ impl Keys {
     #[inline(always)]
     fn short(&self, kind: u64, bytes: u128, length: usize) -> Digest {
         let (low, high) = (bytes as u64, (bytes >> 64) as u64);
-        self.of_words(low & !1, high << 8 | (length as u64) << 4 | kind << 2 | (low & 1) << 1)
+        self.of_words(low & !1, (high << 7 | (length as u64) << 3 | kind << 1 | low & 1) << 1)
     }
 
     #[inline(always)]

@@ -114,7 +114,7 @@ impl Reader {
         let pending = Padded::within(self.buffer.bytes()).part(self.pending.clone());
         let end = pending.position_of(b'\n')?;
         self.pending.start += end + 1;
-        Some(pending.part(0..end - usize::from(pending[..end].ends_with(b"\r"))))
+        Some(pending.part(0..end - usize::from(pending.get(end.wrapping_sub(1)) == Some(&b'\r'))))
     }
 
     /// Takes the next line, if there is one. Of a line that is longer than the buffer it gives only the end, and hands

@@ -5,20 +5,18 @@ use super::errors::expected;
 use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::value::{LONG_STRING, Value, WORD};
 use crate::runtime::heap::{Heap, Operand, array_bytes, string_bytes};
-use crate::runtime::text::matches::{Matches, Separator};
-use crate::runtime::text::{Cursor, Padded};
+use crate::runtime::text::matches::{FewMatches, Matches, Separator};
+use crate::runtime::text::{Padded, change};
 
 /// Up to this length, a bound on the memory for a text's pieces is worth more than their exact size.
 const SHORT_TEXT: usize = 512;
 
-/// The matches of a needle of one char in a short string.
+/// The code of a text of one char.
 #[inline(always)]
-fn few_matches(heap: &Heap, s: Operand, needle: Operand) -> Option<Matches<[u64; 1]>> {
-    let code = heap
-        .value(needle)
+fn only_char(heap: &Heap, text: Operand) -> Option<u8> {
+    heap.value(text)
         .as_char()
-        .or_else(|| heap.live(needle).string()?.chars().try_into().ok().map(|[it]: [u8; 1]| it))?;
-    Matches::in_short(heap.live(s).string()?, Separator::Char(code))
+        .or_else(|| heap.live(text).string().filter(|chars| chars.len() == 1).map(|chars| chars[0]))
 }
 
 /// Gives `cut` the matches of any needle in any text.
@@ -39,38 +37,46 @@ fn with_matches(
 #[inline]
 pub fn replace(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
     let heap = &mut runtime.heap;
-    let short = few_matches(heap, s, old).and_then(|matches| {
-        heap.try_short_string(|cursor, heap| {
-            let (text, new) = (heap.text(s), heap.text(new));
-            (new.len() <= 1).then(|| write_replaced(cursor, &matches, text, new))
-        })
-    });
-    short.map_or_else(|| replace_any(runtime, s, old, new), Ok)
+    let deleted = match (only_char(heap, old), only_char(heap, new)) {
+        (Some(old), Some(new)) => return swap(heap, s, old, new),
+        (Some(old), None) if heap.text(new).is_empty() => {
+            heap.try_short_string(|cursor, heap| change::delete(heap.live(s).string()?, old, cursor))
+        }
+        _ => None,
+    };
+    deleted.map_or_else(|| replace_any(runtime, s, old, new), Ok)
+}
+
+#[inline(never)]
+fn swap(heap: &mut Heap, s: Operand, old: u8, new: u8) -> Outcome<Value> {
+    heap.new_string(heap.text(s).len(), |cursor, heap| change::swap(heap.text(s), old, new, cursor))
 }
 
 fn replace_any(runtime: &mut Runtime, s: Operand, old: Operand, new: Operand) -> Outcome<Value> {
     with_matches(runtime, "replace", [s, old], |heap, matches| {
         let added = matches.count().saturating_mul(heap.text(new).len());
         let length = added.saturating_add(heap.text(s).len() - matches.length());
-        heap.new_string(length, |cursor, heap| write_replaced(cursor, matches, heap.text(s), heap.text(new)))
+        heap.new_string(length, |cursor, heap| {
+            let new = heap.text(new);
+            let rest = matches.for_each_gap(heap.text(s), |gap| {
+                cursor.add(gap);
+                cursor.add(new);
+            });
+            cursor.add(rest);
+        })
     })
-}
-
-#[inline(always)]
-fn write_replaced(cursor: &mut Cursor<'_>, matches: &Matches<impl AsRef<[u64]>>, text: Padded<'_>, new: Padded<'_>) {
-    let rest = matches.for_each_gap(text, |gap| {
-        cursor.add(gap);
-        cursor.add(new);
-    });
-    cursor.add(rest);
 }
 
 #[inline]
 pub fn split(runtime: &mut Runtime, s: Operand, t: Operand) -> Outcome<Value> {
-    match few_matches(&runtime.heap, s, t) {
-        Some(matches) => gaps(&mut runtime.heap, &matches, s, |gap, _| Some(gap)),
-        None => with_matches(runtime, "split", [s, t], |heap, matches| gaps(heap, matches, s, |gap, _| Some(gap))),
-    }
+    let fields = runtime.heap.try_build(array_bytes(64) + 64 * string_bytes(1, 0), |block, heap| {
+        let matches = FewMatches::of(heap.live(s).string()?, only_char(heap, t)?)?;
+        let mut list = block.list(matches.count() + 1);
+        matches.for_each_gap(|gap| list.push(block.string(gap)));
+        Some(list.finish())
+    });
+    let cut = |heap: &mut Heap, matches: &Matches| gaps(heap, matches, s, |gap, _| Some(gap));
+    fields.map_or_else(|| with_matches(runtime, "split", [s, t], cut), Ok)
 }
 
 pub fn words(Runtime { heap, matches, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
@@ -100,7 +106,7 @@ fn unless_empty(gap: Padded<'_>, _is_last: bool) -> Option<Padded<'_>> {
 #[inline(always)]
 fn gaps(
     heap: &mut Heap,
-    matches: &Matches<impl AsRef<[u64]>>,
+    matches: &Matches,
     s: Operand,
     piece: impl Fn(Padded<'_>, bool) -> Option<Padded<'_>>,
 ) -> Outcome<Value> {

@@ -7,7 +7,7 @@ use super::errors::expected;
 use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::value::Value;
 use crate::runtime::heap::{Heap, Live, Operand};
-use crate::runtime::text::{case, leading_blanks, without_trailing_blanks};
+use crate::runtime::text::{change, leading_blanks, without_trailing_blanks};
 
 pub fn join(Runtime { heap, .. }: &mut Runtime, a: Operand, t: Operand) -> Outcome<Value> {
     let mut length = heap.text(t).len().saturating_mul(heap.length(a).saturating_sub(1));
@@ -91,7 +91,7 @@ pub fn lower(Runtime { heap, .. }: &mut Runtime, s: Operand) -> Outcome<Value> {
 #[inline(always)]
 fn switch_case(heap: &mut Heap, s: Operand, first: u8) -> Outcome<Value> {
     match heap.value(s).as_char() {
-        Some(code) => Ok(Value::char(case::switched(code, first))),
-        None => heap.new_string(heap.text(s).len(), |cursor, heap| case::switch(heap.text(s), first, cursor)),
+        Some(code) => Ok(Value::char(change::switched(code, first))),
+        None => heap.new_string(heap.text(s).len(), |cursor, heap| change::switch(heap.text(s), first, cursor)),
     }
 }

@@ -1,8 +1,8 @@
 //! Sixteen chars in one register.
 
 use std::arch::x86_64::{
-    __m128i, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_cvtsi64_si128, _mm_movemask_epi8,
-    _mm_or_si128, _mm_set1_epi8, _mm_xor_si128,
+    __m128i, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_movemask_epi8, _mm_or_si128,
+    _mm_set_epi64x, _mm_set1_epi8, _mm_xor_si128,
 };
 
 /// A test gives all ones in each char for which it holds.
@@ -20,8 +20,8 @@ macro_rules! sse2 {
 
 impl Block {
     #[inline]
-    pub fn of_word(chars: u64) -> Block {
-        Block(sse2!(_mm_cvtsi64_si128(chars.cast_signed())))
+    pub fn of_words(first: u64, second: u64) -> Block {
+        Block(sse2!(_mm_set_epi64x(second.cast_signed(), first.cast_signed())))
     }
 
     #[inline]

@@ -82,7 +82,7 @@ impl<'chars> Cursor<'chars> {
     /// Adds the low `count` bytes of `chars`. Whoever copies them loads a block, and would wait for a narrower store.
     #[inline(always)]
     pub fn add_word(&mut self, chars: u64, count: usize) {
-        self.add_block(Block::of_word(chars), count);
+        self.add_block(Block::of_words(chars, 0), count);
     }
 
     #[inline(always)]
@@ -102,14 +102,24 @@ impl<'chars> Cursor<'chars> {
             return self.take(text.len()).copy_from_slice(&text);
         }
         let start = self.advance(text.len());
-        // Moves that may overlap cost less than a call or a loop.
-        // SAFETY: each block is within the chars that `advance` has checked.
+        // Whoever reads the copy next loads these very blocks, and would have to wait for stores that overlap.
+        // SAFETY: each block starts within the chars that `advance` has checked, or at their end.
         let copy = |at: usize| unsafe { start.add(at).cast::<Block>().write_unaligned(text.block(at)) };
         copy(0);
-        copy(text.len() - COPY_BLOCK);
+        copy(COPY_BLOCK);
         if text.len() > 2 * COPY_BLOCK {
-            copy(COPY_BLOCK);
-            copy(text.len() - 2 * COPY_BLOCK);
+            copy(2 * COPY_BLOCK);
+            copy((3 * COPY_BLOCK).min(text.len()));
+        }
+    }
+
+    /// Adds `text` with each block changed by `change`.
+    #[inline(always)]
+    pub(super) fn add_changed(&mut self, text: Padded<'_>, change: impl Fn(Block) -> Block) {
+        let start = self.advance(text.len());
+        for at in (0..text.len().div_ceil(COPY_BLOCK)).map(|index| index * COPY_BLOCK) {
+            // SAFETY: the block starts within the chars that `advance` has checked.
+            unsafe { start.add(at).cast::<Block>().write_unaligned(change(text.block(at))) };
         }
     }
 

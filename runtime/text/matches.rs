@@ -26,30 +26,57 @@ impl Separator {
     }
 }
 
+/// The matches in a text of under 64 chars, as most lines are. They fit in a register.
+pub struct FewMatches<'text> {
+    text: Padded<'text>,
+    starts: u64,
+}
+
+impl<'text> FewMatches<'text> {
+    #[inline(always)]
+    pub fn of(text: Padded<'text>, code: u8) -> Option<Self> {
+        (text.len() < 64).then(|| FewMatches { text, starts: text.marks(0, |block| block.is(code)) })
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.starts.count_ones() as usize
+    }
+
+    /// Calls `visit` on the text before each match, and on that after the last.
+    #[inline(always)]
+    pub fn for_each_gap(&self, mut visit: impl FnMut(Padded<'text>)) {
+        let (mut gap_start, mut ends) = (0, self.starts | 1 << self.text.len());
+        while ends != 0 {
+            let end = ends.trailing_zeros() as usize;
+            // SAFETY: the ends rise, and the last is the text's own.
+            unsafe { std::hint::assert_unchecked(gap_start <= end && end <= self.text.len()) };
+            visit(self.text.part(gap_start..end));
+            (gap_start, ends) = (end + 1, ends & (ends - 1));
+        }
+    }
+}
+
 #[derive(Default)]
-pub struct Matches<Bits = Vec<u64>> {
-    starts: Bits,
+pub struct Matches {
+    starts: Vec<u64>,
     count: usize,
     /// How many chars each match takes.
     width: usize,
 }
 
-impl Matches<[u64; 1]> {
-    /// The matches of most lines fit in a register. None if the text is too long for that.
-    #[inline(always)]
-    pub fn in_short(text: Padded<'_>, separator: Separator) -> Option<Self> {
-        let marks = (text.len() < 64).then(|| text.marks(0, |block| separator.test(block)))?;
-        Some(Matches { starts: [marks], count: marks.count_ones() as usize, width: 1 })
-    }
-}
-
 impl Matches {
     #[inline(always)]
     pub fn find_separators(&mut self, text: Padded<'_>, separator: Separator) {
-        let marks = |group: usize| text.marks(64 * group, |block| separator.test(block));
         self.starts.clear();
-        self.starts.extend((0..text.len().div_ceil(64)).map(marks));
-        (self.count, self.width) = (self.starts.iter().map(|marks| marks.count_ones() as usize).sum(), 1);
+        (self.count, self.width) = (0, 1);
+        let mut rest = text;
+        while !rest.is_empty() {
+            let marks = rest.marks(0, |block| separator.test(block));
+            self.starts.push(marks);
+            self.count += marks.count_ones() as usize;
+            rest = rest.part(64..usize::MAX);
+        }
     }
 
     /// The needle is not empty.
@@ -91,9 +118,7 @@ impl Matches {
             *self = Matches::default();
         }
     }
-}
 
-impl<Bits: AsRef<[u64]>> Matches<Bits> {
     #[inline]
     pub fn count(&self) -> usize {
         self.count
@@ -109,7 +134,7 @@ impl<Bits: AsRef<[u64]>> Matches<Bits> {
     #[inline(always)]
     pub fn for_each_gap<'text>(&self, text: Padded<'text>, mut visit: impl FnMut(Padded<'text>)) -> Padded<'text> {
         let (mut gap_start, width) = (0, self.width);
-        for (group, mut bits) in self.starts.as_ref().iter().copied().enumerate() {
+        for (group, mut bits) in self.starts.iter().copied().enumerate() {
             while bits != 0 {
                 let start = group * 64 + bits.trailing_zeros() as usize;
                 visit(text.part(gap_start..start));

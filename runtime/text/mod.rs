@@ -1,7 +1,7 @@
 //! Kernels on plain chars. They know nothing of values or of the heap.
 
 mod block;
-pub mod case;
+pub mod change;
 mod cursor;
 pub mod decimal;
 pub mod matches;
