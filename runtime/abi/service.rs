@@ -105,7 +105,9 @@ impl Service {
     /// path, beside an inline common case.
     pub const fn keeps_registers(self) -> bool {
         match self {
-            Service::Library(builtin) => matches!(builtin, Builtin::Equal | Builtin::StartsWith | Builtin::Push),
+            Service::Library(builtin) => {
+                matches!(builtin, Builtin::Equal | Builtin::StartsWith | Builtin::Push | Builtin::Pop | Builtin::Remove)
+            }
             Service::Probe | Service::Concat | Service::ConcatInPlace | Service::NewTable | Service::Walk(_) => false,
             _ => true,
         }

@@ -88,7 +88,8 @@ fn mark(spaces: &mut Spaces, roots: &mut Roots<'_>) -> Marks {
         reach(*root, &mut pending);
         while let Some(array) = pending.pop() {
             // SAFETY: the array is reachable, and nothing moves during marking.
-            unsafe { &*slots(array) }.iter().for_each(|&element| reach(element, &mut pending));
+            let elements = unsafe { &*slots(array) }.iter().filter(|element| element.as_number().is_none());
+            elements.for_each(|&element| reach(element, &mut pending));
         }
     });
     marks
@@ -124,7 +125,7 @@ impl Marks {
     /// Makes `slot` hold what its value will be when the old space has slid together at `new_start`.
     #[inline]
     fn relocate(&self, slot: &mut Value, new_start: usize) {
-        if let Some(word) = self.word_of(referent(*slot)).filter(|_| slot.as_number().is_none()) {
+        if let Some(word) = slot.as_number().map_or_else(|| self.word_of(referent(*slot)), |_| None) {
             let group = &self.groups[word / 64];
             let new_word = group.live_before + (group.live & ((1 << (word % 64)) - 1)).count_ones() as usize;
             *slot = Value((new_start + new_word * WORD) as u64 | slot.0 & (MOVED | TAG_MASK));

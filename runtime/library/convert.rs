@@ -6,7 +6,7 @@ use super::joins;
 use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::value::{MAX_NUMBER, MIN_NUMBER, Value};
 use crate::runtime::heap::{Heap, Operand};
-use crate::runtime::text::decimal::{self, Numeral};
+use crate::runtime::text::decimal::{GROUP, Numeral, short_decimal};
 use crate::runtime::text::{leading_blanks, without_trailing_blanks};
 
 #[inline]
@@ -25,16 +25,16 @@ pub fn align_right(Runtime { heap, .. }: &mut Runtime, v: Operand, n: Operand) -
 /// `share_out` says how many of the blanks go before the value, and how many after.
 #[inline(always)]
 fn align(heap: &mut Heap, v: Operand, n: Operand, share_out: fn(usize) -> (usize, usize)) -> Outcome<Value> {
-    let short = heap.try_short_string(|cursor, heap| {
-        let (number, width) = (heap.value(v).as_number(), Some(heap.count(n)).filter(|&width| width <= 64)?);
-        let text = heap.live(v).string().filter(|text| text.is_short_and_plain());
-        let (before, after) = share_out(width.saturating_sub(number.map(decimal::length).or(text.map(|it| it.len()))?));
-        cursor.add_repeated(b' ', before);
-        number.into_iter().for_each(|number| cursor.add_number(number));
-        text.into_iter().for_each(|text| cursor.add_short(text));
-        cursor.add_repeated(b' ', after);
-        Some(())
-    });
+    let short = heap.try_short_string(
+        #[inline(always)]
+        |cursor, heap| {
+            let (chars, length) = match heap.value(v).as_number().map(i64::cast_unsigned) {
+                Some(number @ ..GROUP) => Some(short_decimal(number)).map(|(chars, length)| (chars.into(), length)),
+                _ => heap.live(v).string().filter(|text| text.is_short_and_plain()).map(|it| (it.leading(), it.len())),
+            }?;
+            cursor.add_padded(chars, length, share_out(heap.count(n).saturating_sub(length)))
+        },
+    );
     short.map_or_else(|| align_any(heap, v, n, share_out), Ok)
 }
 

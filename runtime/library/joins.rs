@@ -19,9 +19,15 @@ pub fn check_plus(Runtime { heap, .. }: &Runtime) -> Outcome<Range<usize>> {
 /// One string of what `to_string` gives for each of these operands.
 #[inline(always)]
 pub fn fresh(heap: &mut Heap, parts: Range<usize>) -> Outcome<Value> {
-    let short = heap.try_short_string(|cursor, heap| {
-        parts.clone().try_for_each(|part| add_short(cursor, heap.live(Operand(part))))
-    });
+    let short = heap.try_short_string(
+        #[inline(always)]
+        |cursor, heap| {
+            for part in parts.clone() {
+                add_short(cursor, heap.live(Operand(part)))?;
+            }
+            Some(())
+        },
+    );
     short.map_or_else(|| measured(heap, parts), Ok)
 }
 

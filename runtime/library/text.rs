@@ -51,7 +51,17 @@ pub fn repeat(Runtime { heap, .. }: &mut Runtime, s: Operand, n: Operand) -> Out
     })
 }
 
+#[inline]
 pub fn pad(Runtime { heap, .. }: &mut Runtime, s: Operand, n: Operand) -> Outcome<Value> {
+    let short = heap.try_short_string(|cursor, heap| {
+        let text = heap.live(s).string().filter(|text| text.is_short_and_plain())?;
+        cursor.add_padded(text.leading(), text.len(), (0, heap.count(n).checked_sub(text.len())?))
+    });
+    short.map_or_else(|| pad_any(heap, s, n), Ok)
+}
+
+#[inline(never)]
+fn pad_any(heap: &mut Heap, s: Operand, n: Operand) -> Outcome<Value> {
     let (length, width) = (heap.text(s).len(), heap.count(n));
     if length > width {
         let text = Quoted(heap.live(s));

@@ -128,6 +128,17 @@ impl<'chars> Cursor<'chars> {
         if count <= COPY_BLOCK { self.add_block(Block::of_each(code), count) } else { self.take(count).fill(code) }
     }
 
+    /// Adds the low `length` bytes of `chars` between blanks, if all that is at most a block. None of them is 0, and all
+    /// the other bytes are.
+    #[inline(always)]
+    pub fn add_padded(&mut self, chars: u128, length: usize, (before, after): (usize, usize)) -> Option<()> {
+        let width = Some(before + length + after).filter(|&width| width <= COPY_BLOCK)?;
+        let moved = chars << (8 * (before % COPY_BLOCK));
+        let block = Block::of_words(moved as u64, (moved >> 64) as u64);
+        self.add_block(block.flip(b' ', block.is(0)), width);
+        Some(())
+    }
+
     #[inline(always)]
     pub fn add_number(&mut self, number: i64) {
         decimal::for_each_group(number, |chars, count| self.add_word(chars, count));

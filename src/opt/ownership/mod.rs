@@ -6,6 +6,7 @@
 //!
 //! That one reference may also be an element, or a variable's cell: see [`places`].
 
+mod order;
 mod places;
 
 use places::Places;
@@ -28,6 +29,8 @@ struct Ownership {
     parameters: Table<FunctionId, Vec<Var>>,
     /// The places that each function may append to, itself or by its calls.
     appended: Table<FunctionId, Memory>,
+    /// Which functions may return a string that a place owns. A caller that uses the result shares it.
+    returns_borrowed: Table<FunctionId, bool>,
 }
 
 pub fn run(program: &mut Program) {
@@ -42,7 +45,7 @@ pub fn run(program: &mut Program) {
     if joins.is_empty() && !program.is_entry {
         return;
     }
-    program.functions.values_mut().for_each(measure_before_appending);
+    program.functions.values_mut().for_each(order::prepare);
     let effects = Effects::of(program);
     let mut places: Table<FunctionId, Places> = program.functions.values().map(|it| Places::of(it, &effects)).collect();
     let appended = program.close_over_calls(places.values().map(Places::appended).collect());
@@ -66,6 +69,7 @@ pub fn run(program: &mut Program) {
             .upstream(program.functions.ids().filter(|&id| id != MAIN).map(|id| flow.result(id)).collect()),
         parameters: program.functions.values().map(|function| function.parameters().to_vec()).collect(),
         appended,
+        returns_borrowed: returns_borrowed(program, &places),
         is_joined,
         flow,
     };
@@ -90,24 +94,24 @@ fn joined(function: &Function, inst: &Inst) -> Option<Var> {
     inst.result.filter(|&result| joins && function.facts[result].tags.overlaps(Tags::STRING))
 }
 
-/// In `next(s + x, length(s))` the length can be read first, and then the append is the last use.
-fn measure_before_appending(function: &mut Function) {
-    const REACH: usize = 16;
-    for block in function.blocks.values_mut() {
-        for position in 0..block.body.len() {
-            let (Op::Length, Some(string)) = (block.body[position].op, block.body[position].operands.first().copied())
-            else {
-                continue;
-            };
-            let appends = |inst: &Inst| matches!(inst.op, Op::Concat { .. }) && inst.operands[0] == string;
-            if string.var().is_some_and(|var| function.facts[var].tags == Tags::STRING)
-                && let Some(append) =
-                    (position.saturating_sub(REACH)..position).rfind(|&earlier| appends(&block.body[earlier]))
-            {
-                block.body[append..=position].rotate_right(1);
+/// The value of `def emit(x): out += x` is the string that `out` has, and most callers drop it.
+fn returns_borrowed(program: &Program, places: &Table<FunctionId, Places>) -> Table<FunctionId, bool> {
+    let mut tail_callers: Table<FunctionId, Vec<FunctionId>> = Table::filled(program.functions.len(), Vec::new());
+    let mut pending: Vec<FunctionId> = Vec::new();
+    for (id, function) in program.functions.iter() {
+        for block in function.blocks.values() {
+            match block.exit.kind {
+                ExitKind::TailCall(callee) => tail_callers[callee].push(id),
+                _ => pending.extend(places[id].returns_append(&block.exit).then_some(id)),
             }
         }
     }
+    let mut returns: Table<FunctionId, bool> = Table::filled(program.functions.len(), false);
+    while let Some(id) = pending.pop() {
+        returns[id] = true;
+        pending.append(&mut tail_callers[id]);
+    }
+    returns
 }
 
 impl Ownership {
@@ -137,7 +141,7 @@ impl Marker<'_> {
             ExitKind::TailCall(callee) => self.call(callee, &exit.operands, true),
             ExitKind::Jump(_) => self.hand_over(&exit.operands, |_| true),
             kind => {
-                let returns = kind == ExitKind::Return && self.id != MAIN;
+                let returns = kind == ExitKind::Return && self.id != MAIN && !self.places.returns_append(&exit);
                 self.hand_over(&exit.operands, |_| returns)
             }
         };
@@ -155,7 +159,9 @@ impl Marker<'_> {
     fn inst(&mut self, function: &Function, inst: &mut Inst) -> Vec<Var> {
         inst.result.into_iter().for_each(|result| self.places.pass_definition(result));
         if let Op::Call(callee) = inst.op {
-            return self.call(callee, &inst.operands, inst.result.is_some_and(|result| self.live.contains(result)));
+            let used = inst.result.filter(|&result| self.live.contains(result));
+            self.share(used.into_iter().filter(|_| self.ownership.returns_borrowed[callee]).collect(), inst.origin);
+            return self.call(callee, &inst.operands, used.is_some());
         }
         let Some(result) = joined(function, inst) else {
             self.hand_over(&inst.operands, |_| false);

@@ -3,7 +3,8 @@
 //! In `a[i] += x` the result goes back where the left side came from, so it is not shared on the way in, and the place
 //! holds the one reference. Whatever reads such a place then only *borrows* the string:
 //!
-//! - a borrower that hands it on, to a join, a callee, a caller or the heap, shares it first;
+//! - a borrower that hands it on, to a join, a callee, a caller or the heap, shares it first. Only the result of the
+//!   append itself is left for the caller to share, if that uses it;
 //! - one that is still in use when a place may be appended to has *lent* it from the start, which takes its room away;
 //! - an append whose result is put back may grow it. If other code has run since it was read, the append first reclaims
 //!   its own loan, and checks at run time that the string is still in the place.
@@ -11,7 +12,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::joined;
-use crate::ir::{Function, Inst, Op, Operand, Origin, Var};
+use crate::ir::{Exit, ExitKind, Function, Inst, Op, Operand, Origin, Var};
 use crate::opt::analysis::effects::{Effects, Memory};
 use crate::runtime::abi::library::Returns;
 use crate::runtime::abi::service::Walk;
@@ -115,6 +116,11 @@ impl Places {
     pub fn is_put_back(&self, stored: Var, store: &Inst) -> bool {
         matches!(store.op, Op::Store | Op::Put)
             && self.put_back.get(&stored).is_some_and(|put_back| store.origin == put_back.store)
+    }
+
+    /// Whether `exit` returns the result of an append that has been put back.
+    pub fn returns_append(&self, exit: &Exit) -> bool {
+        exit.kind == ExitKind::Return && exit.operands[0].var().is_some_and(|var| self.put_back.contains_key(&var))
     }
 
     pub fn lend_all(&mut self, chosen: impl Fn(Var) -> bool) {
@@ -237,6 +243,7 @@ mod tests {
 
     #[test]
     fn an_append_whose_right_side_may_append_checks_its_place() {
-        across("ownership", &looping("a[i] += deep(i)")).counts("reclaim", 0, 1).counts("unless at", 0, 1);
+        let change = across("ownership", &looping("a[i] += deep(i)"));
+        change.counts("reclaim", 0, 1).counts("unless at a.0, i", 0, 1);
     }
 }

@@ -11,9 +11,10 @@ use crate::x64::instr::{Condition, Instr, Label, Mem};
 use crate::x64::reg::{Reg, SCRATCH};
 use crate::x64::step::{Kind, OUTPUT};
 
-/// From a tagged pointer to an array's length, and to a storage's room.
+/// From a tagged pointer to an array's length, and to a storage's room and front.
 const LENGTH: i32 = -(ARRAY_TAG as i32);
 const ROOM: i32 = LENGTH - WORD as i32;
+const FRONT: i32 = ROOM - WORD as i32;
 
 impl Builder<'_, '_> {
     pub fn flat(&mut self, sequence: Operand, result: Option<Var>) {
@@ -116,5 +117,45 @@ impl Builder<'_, '_> {
         self.emit(Instr::Label(done));
         self.rare_path(slow, Some(done), |this| this.call_service(Service::Library(Builtin::Push), operands));
         self.end_step(Kind::Safepoint, None);
+    }
+
+    /// `pop(a)` and `remove(a, 0)` on a storage. At every 256th length, 0 included, the runtime has its say, and may
+    /// shrink the storage.
+    pub fn take_out(&mut self, builtin: Builtin, operands: &[Operand], result: Option<Var>) {
+        let service = Service::Library(builtin);
+        // In a session, Ctrl-C could come between the stores that move a storage's front.
+        let is_queue = operands.get(1) == Some(&Operand::ZERO) && !self.shared.program.is_entry;
+        if self.tags(operands[0]) != Tags::ARRAY || builtin == Builtin::Remove && !is_queue {
+            return self.service_step(service, operands, result);
+        }
+        let [slow, done] = ["take_out", "taken_out"].map(|purpose| self.label(purpose));
+        let (array, storage) = (self.reg(operands[0]), self.temporary());
+        self.emit(Instr::mov(storage, Mem::at(array, LENGTH)));
+        self.remark(Instr::TakeBit(storage, MOVED_BIT), &"has the array a storage?");
+        self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
+        self.remark(Instr::mov(SCRATCH, Mem::at(storage, LENGTH)), &"the length");
+        self.remark(Instr::TestByte(SCRATCH, u8::MAX), &"is it a multiple of 256?");
+        self.emit(Instr::JumpIf(Condition::Equal, slow));
+        self.remark(Instr::sub(SCRATCH, 1), &"one element fewer");
+        if is_queue {
+            let next = |offset: i32| Mem::at(storage, offset + WORD as i32);
+            self.remark(Instr::add(Mem::at(array, LENGTH), WORD as i32), &"the storage will start a word later");
+            self.remark(Instr::mov(OUTPUT, Mem::at(storage, ELEMENTS)), &"the first element");
+            self.emit(Instr::mov(next(LENGTH), SCRATCH));
+            for (word, change, remark) in [(ROOM, -1, &"its room"), (FRONT, 1, &"the free words before it")] {
+                self.remark(Instr::mov(SCRATCH, Mem::at(storage, word)), remark);
+                self.emit(Instr::Lea(SCRATCH, Mem::at(SCRATCH, change)));
+                self.emit(Instr::mov(next(word), SCRATCH));
+            }
+        } else {
+            self.emit(Instr::mov(Mem::at(storage, LENGTH), SCRATCH));
+            self.remark(Instr::mov(OUTPUT, Mem::indexed(storage, SCRATCH, WORD as u8, ELEMENTS)), &"the last element");
+        }
+        self.emit(Instr::Label(done));
+        self.rare_path(slow, Some(done), |this| {
+            this.call_service(service, operands);
+            this.emit(Instr::mov(OUTPUT, SCRATCH));
+        });
+        self.end_step(Kind::Safepoint, result);
     }
 }

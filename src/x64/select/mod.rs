@@ -154,6 +154,7 @@ impl Builder<'_, '_> {
                 self.compare_strings(builtin, operands, result)
             }
             Op::Library(Builtin::Push) => self.push(operands),
+            Op::Library(builtin @ (Builtin::Pop | Builtin::Remove)) => self.take_out(builtin, operands, result),
             Op::Library(Builtin::Upper) if self.tags(operands[0]) == Tags::CHAR => {
                 self.switch_case(operands[0], b'a', b'A', result)
             }
