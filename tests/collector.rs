@@ -130,17 +130,110 @@ fn an_append_copies_only_when_the_manual_says() {
         "build(longer(s), n - 1)",
         "build(s, n - 1) + 'x'",
         "build(s + (if length(s) > 0: s[length(s) / 2] else: 'x'), n - 1)",
+        "log[1] := log[1] + 'x'; build(s, n - 1)",
+        "let first = s == kept, t = s + 'x' in (if first: print(n) else: 0); build(t, n - 1)",
         "let t = s + 'x' in (if n % 5000 == 0: log[1] := t else: 0); build(t, n - 1)",
     ];
     let copying = [
         "build('x' + s, n - 1)",
         "let t = s + 'x' in log[0] := find(s, 'y'); build(t, n - 1)",
         "log[1] := s; build(s + 'x', n - 1)",
-        "log[1] := log[1] + 'x'; build(s, n - 1)",
+        "push(kept, log[1]); log[1] += 'x'; build(s, n - 1)",
     ];
     for route in Route::OPTIMISED {
         growing.iter().for_each(|step| assert!(is_linear(route, step), "by {route:?}: {step}"));
     }
     copying.iter().for_each(|step| assert!(!is_linear(Route::Run, step), "{step}"));
-    assert!(!is_linear(Route::RunUnoptimised, growing[0]));
+}
+
+#[test]
+fn an_append_is_in_place_wherever_the_string_lives() {
+    const ROUNDS: usize = 20_000;
+    let definitions = "let local = \"\", shared = \"\", a = [\"\", \"\"], t = {'k': \"\"} in
+        def emit(x): shared += x in
+        def relay(x): emit(x) in
+        def either(i): when i % 2 == 0: shared += 'a' else: shared += \"bc\" end in
+        def deep(n): when n > 0: shared += 'd'; deep(n - 1); shared += 'e' end in";
+    for step in [
+        "local += 'x'",
+        "local += f\"{i},\"",
+        "emit(\"xy\")",
+        "relay('x')",
+        "either(i)",
+        "deep(2)",
+        "a[i % 2] += 'x'",
+        "a[1] := a[1] + (if i % 2 == 0: \"x\" else: \"yz\")",
+        "t['k'] += to_string(i)",
+        "t[[i % 2]] := get(t, [i % 2], \"\") + 'x'",
+    ] {
+        let program =
+            format!("{definitions} for i in 1..{ROUNDS}: {step} end [local, shared, a, t, length(emit('.'))]");
+        for route in [Route::Run, Route::RunUnoptimised] {
+            let allocated = Report::of(route, &program, &[]).figure("allocated");
+            assert!(allocated < 200 * ROUNDS, "by {route:?}: {step} allocates {allocated} bytes");
+        }
+    }
+}
+
+#[test]
+fn growing_and_shrinking_allocate_in_proportion_to_the_steps() {
+    const STEPS: usize = 200_000;
+    for step in [
+        "push(a, i)",
+        "insert(a, 0, i)",
+        "push(a, i); remove(a, 0)",
+        "insert(a, 0, i); pop(a)",
+        "push(a, i); pop(a); pop(a); push(a, i)",
+        "insert(a, 0, i); push(a, i); remove(a, 0)",
+        "t[i] := i",
+        "t[i] := i; remove(t, i)",
+        "t[i] := i; for k in t: remove(t, k); break end",
+    ] {
+        let filled = "let a = [], t = {} in for i in 1..4096: push(a, i); t[-i] := i end";
+        let program = format!("{filled} for i in 1..{STEPS}: {step} end [length(a), length(t)]");
+        let allocated = Report::of(Route::Run, &program, &[]).figure("allocated");
+        assert!(allocated < 200 * STEPS, "{step} allocates {allocated} bytes");
+    }
+}
+
+#[test]
+fn what_is_taken_out_gives_its_memory_back() {
+    for program in [
+        "let t = {} in for i in 1..3000000: t[i] := [i]; when i > 100: remove(t, i - 100) end end t",
+        "let a = [] in for i in 1..5000000: push(a, [i]); when i > 100: remove(a, 0) end end a",
+        "let a = [] in for _ in 1..200: push(a, repeat('x', 1000000)); pop(a) end a",
+        "let t = {} in for i in 1..200: t[i] := repeat('x', 1000000); remove(t, i) end t",
+    ] {
+        assert!(Resident::of(&format!("length({program})")).at_most < 32 * MEGABYTE, "{program}");
+    }
+    for (fill, empty) in [("push(a, i)", "pop(a)"), ("push(a, i)", "remove(a, 0)"), ("t[i] := i", "remove(t, i)")] {
+        let program = format!(
+            "{LITTER} let a = [], t = {{}} in for i in 1..3000000: {fill} end for i in 2..3000000: {empty} end
+             litter(2000000, []) + length(a) + length(t)"
+        );
+        assert!(Resident::of(&program).at_the_end < 32 * MEGABYTE, "{empty}");
+    }
+}
+
+#[test]
+fn major_collections_do_not_walk_a_deep_stack_again_and_again() {
+    const DEPTH: usize = 1_000_000;
+    let work = "def work(k): for _ in 1..k: repeat('a', 600000 + k) end in";
+    let visits = |recursion: &str, rounds: usize| {
+        let program =
+            format!("{work} def f(n, s): if n == 0: (work({rounds}); 0) else: {recursion} in f({DEPTH}, args())");
+        Report::of(Route::Run, &program, &[]).figure("frames visited")
+    };
+    assert!(visits("1 + f(n - 1, s) % 7", 1000) < DEPTH / 2);
+    // Frames with roots must be visited, but at most once for every 32 bytes that are allocated.
+    assert!(visits("f(n - 1, s) % 7 + length(copy(s))", 1000) < 1000 * 600_000 / 32);
+}
+
+#[test]
+fn input_streams_through_in_constant_memory() {
+    let folder = Folder::new();
+    folder.write("lines", "some words on a line\n".repeat(3_000_000));
+    let path = folder.path("lines");
+    let count = format!("read_from({path:?}); let n = 0 in while let line = read_line(): n += length(words(line)) end");
+    assert!(Resident::of(&format!("{count} read_from('-'); n")).at_most < 12 * MEGABYTE);
 }

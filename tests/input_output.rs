@@ -179,3 +179,21 @@ fn deep_arrays_print_and_compare_without_a_stack() {
         assert_prints(command.env("SUNBEAM_STACK", "64K").output().unwrap(), expected.as_bytes());
     });
 }
+
+#[test]
+fn lines_around_the_size_of_the_buffer_keep_their_ends() {
+    let lengths = [65_534, 65_535, 65_536, 131_069, 131_070, 3, 700_000];
+    let input: String = lengths.iter().map(|&length| "x".repeat(length) + "\r\n").collect();
+    let expected: String = lengths.iter().map(|length| format!("{length} ")).collect();
+    by_each_runtime(LINE_LENGTHS, |command| {
+        assert_prints(with_input(command, input.as_bytes()), format!("{expected}false\n").as_bytes());
+    });
+}
+
+#[test]
+fn reading_thousands_of_files_leaks_no_descriptor() {
+    let program = "let sum = 0 in
+        for _ in 1..3000: sum += length(read_file(\"/dev/null\")); read_from(\"/dev/zero\") end
+        [sum, file_exists(\"/proc/self/fd/20\")]";
+    by_each_runtime(program, |mut command| assert_prints(command.output().unwrap(), b"[0, false]\n"));
+}

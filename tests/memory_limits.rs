@@ -2,8 +2,9 @@
 
 mod common;
 
+use std::fs::File;
 use std::os::unix::process::CommandExt;
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 use common::Folder;
 use common::routes::Route;
@@ -26,6 +27,10 @@ enum Limit {
     AddressSpace {
         kilobytes: u64,
     },
+    /// As by `ulimit -d`.
+    Data {
+        kilobytes: u64,
+    },
 }
 
 impl Limit {
@@ -34,11 +39,12 @@ impl Limit {
             Limit::Default => {}
             Limit::Heap(size) => _ = command.env("SUNBEAM_HEAP", size),
             Limit::Stack(size) => _ = command.env("SUNBEAM_STACK", size),
-            Limit::AddressSpace { kilobytes } => {
+            Limit::AddressSpace { kilobytes } | Limit::Data { kilobytes } => {
+                let resource = if matches!(self, Limit::Data { .. }) { libc::RLIMIT_DATA } else { libc::RLIMIT_AS };
                 let limit = libc::rlimit { rlim_cur: kilobytes << 10, rlim_max: kilobytes << 10 };
                 let outcome = |status| if status == 0 { Ok(()) } else { Err(std::io::Error::last_os_error()) };
                 // SAFETY: `setrlimit` only reads `limit`, and may be called between `fork` and `exec`.
-                unsafe { command.pre_exec(move || outcome(libc::setrlimit(libc::RLIMIT_AS, &limit))) };
+                unsafe { command.pre_exec(move || outcome(libc::setrlimit(resource, &limit))) };
             }
         }
     }
@@ -154,11 +160,79 @@ fn a_dead_variable_keeps_nothing_alive() {
 
 #[test]
 fn a_small_address_space_still_runs_programs() {
-    let limit = Limit::AddressSpace { kilobytes: 500_000 };
-    assert_gives(ALL, limit, &format!("{DEPTH} [depth(100000), length(array(1000000, 0))]"), "[100000, 1000000]");
-    assert_fails(ALL, limit, ENDLESS_DOUBLING, &["out of memory"]);
-    assert_fails(COMPILED, limit, ENDLESS_LIST, &["out of memory"]);
-    assert_fails(COMPILED, limit, ENDLESS_RECURSION, &["stack overflow"]);
+    for limit in [Limit::AddressSpace { kilobytes: 500_000 }, Limit::Data { kilobytes: 500_000 }] {
+        assert_gives(ALL, limit, &format!("{DEPTH} [depth(100000), length(array(1000000, 0))]"), "[100000, 1000000]");
+        assert_fails(ALL, limit, ENDLESS_DOUBLING, &["out of memory"]);
+        assert_fails(COMPILED, limit, ENDLESS_LIST, &["out of memory"]);
+        assert_fails(COMPILED, limit, ENDLESS_RECURSION, &["stack overflow"]);
+    }
+}
+
+#[test]
+fn a_blocked_fault_still_reports_an_overflow() {
+    for &route in COMPILED {
+        let folder = Folder::new();
+        let mut command = route.command_for(ENDLESS_RECURSION, &folder);
+        // SAFETY: these calls touch only the set, and may be made between `fork` and `exec`.
+        unsafe {
+            command.env("SUNBEAM_STACK", "1M").pre_exec(|| {
+                let mut all: libc::sigset_t = std::mem::zeroed();
+                libc::sigfillset(&mut all);
+                libc::sigprocmask(libc::SIG_BLOCK, &all, std::ptr::null_mut());
+                Ok(())
+            })
+        };
+        let ran = command.output().unwrap();
+        assert_eq!(ran.status.code(), Some(1), "by {route:?}");
+        assert!(ran.stderr.starts_with(b"error: stack overflow"), "by {route:?}");
+    }
+}
+
+/// The status of an executable under `SUNBEAM_HEAP=64M`, and the most megabytes that it had in memory.
+fn status_and_peak(program: &str) -> (i32, i64) {
+    let folder = Folder::new();
+    let mut command = Route::Build.command_for(program, &folder);
+    command
+        .env("SUNBEAM_HEAP", "64M")
+        .stdin(File::open("/dev/zero").unwrap())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    #[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
+    let id = command.spawn().unwrap().id() as libc::pid_t;
+    // SAFETY: all zeros is a valid `rusage`, and the call writes only that and the status.
+    unsafe {
+        let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
+        assert_eq!(libc::wait4(id, &mut status, 0, &mut usage), id);
+        assert!(libc::WIFEXITED(status), "{program}");
+        (libc::WEXITSTATUS(status), usage.ru_maxrss >> 10)
+    }
+}
+
+#[test]
+fn the_heap_limit_holds_for_what_the_library_needs_on_the_way() {
+    const SHARED: &str = "let a = repeat('x', 1000) in for _ in 1..40: a := [a, a] end";
+    const LIST: &str = "def list(n): let rest = 0 in for i in 1..n: rest := [rest, i] end rest in";
+    for (program, expected) in [
+        ("read_all()", 1),
+        ("read_line()", 1),
+        ("read_file(\"/dev/zero\")", 1),
+        (&format!("{SHARED} to_string(a)"), 1),
+        (&format!("{SHARED} fail(a)"), 1),
+        (&format!("{SHARED} {{a: 1}}"), 1),
+        (&format!("{SHARED} align_left(a, 1)"), 1),
+        ("let a = [] in while true: push(a, 1) end", 1),
+        ("let t = {} in while true: t[length(t)] := 1 end", 1),
+        ("let t = {}, s = repeat('k', 9999) in while true: t[[s, length(t)]] := 1 end", 1),
+        ("split(repeat(',', 30000000), ',')", 1),
+        ("length(to_string(array(50000, repeat('x', 1000))))", 0),
+        (&format!("{LIST} equal(list(1100000), list(1100000))"), 0),
+        (&format!("{LIST} list(2000000)"), 0),
+        ("length(sort(array(1500000, \"x\")))", 0),
+    ] {
+        let (status, peak) = status_and_peak(program);
+        assert_eq!(status, expected, "{program}");
+        assert!(peak <= 80, "{program} takes {peak} MB");
+    }
 }
 
 #[test]
