@@ -3,6 +3,7 @@
 use super::tips::Tip;
 use crate::runtime::abi::service::Service;
 use crate::x64::assembly::{Line, Note};
+use crate::x64::avx::{Avx, Binary};
 use crate::x64::instr::{Alu, Arg, Condition, Instr, Shift};
 
 /// `code` is the instruction as it is printed, so the tip can call its operands what the reader sees.
@@ -61,10 +62,57 @@ pub fn explain(line: &Line, code: &str) -> Tip {
         }
         Instr::CallService(_) => "Calls a library function. Any result comes back in `rax`.".into(),
         Instr::Ret => "Returns to the caller, with the result in `rax`.".into(),
-        Instr::Avx(_) => "Works on all the lanes of a vector at once. Each lane is one turn of the loop.".into(),
+        Instr::Avx(avx) => vector(avx, [&a, &b, &c]),
         Instr::Trap => "Is never reached. It would stop the program.".into(),
         Instr::Label(_) | Instr::Align(_) => unreachable!("these have no row of kind `Instruction`"),
     })
+}
+
+fn vector(avx: Avx, [a, b, c]: [&str; 3]) -> String {
+    let lanes = |mnemonic: String| match mnemonic.chars().last() {
+        Some('b') => "32 lanes of 8 bits",
+        Some('w') => "16 lanes of 16 bits",
+        Some('d') => "8 lanes of 32 bits",
+        _ => "4 lanes of 64 bits",
+    };
+    match avx {
+        Avx::Binary(op, ..) | Avx::BinaryWithMemory(op, ..) => {
+            use Binary::*;
+            let lanewise = |what: &str| format!("{what} {b} and {c}, in {}.", lanes(op.mnemonic()));
+            let result = match op {
+                Vpaddb | Vpaddw | Vpaddd | Vpaddq => lanewise("the sums of"),
+                Vpsubb | Vpsubw | Vpsubd | Vpsubq => lanewise("the differences of"),
+                Vpminub | Vpminuw | Vpminud => lanewise("the lesser of"),
+                Vpmaxub | Vpmaxuw | Vpmaxud => lanewise("the greater of"),
+                Vpmullw | Vpmulld => lanewise("the low halves of the products of"),
+                Vpmulhuw => lanewise("the high halves of the products of"),
+                Vpmuldq => lanewise("the products of the low halves of"),
+                Vpcmpeqb | Vpcmpeqw | Vpcmpeqd | Vpcmpeqq => lanewise("all ones where there is no difference between"),
+                Vpcmpgtb | Vpcmpgtw | Vpcmpgtd | Vpcmpgtq => lanewise("all ones where the first is the greater of"),
+                Vpand => format!("the bits that both {b} and {c} have."),
+                Vpandn => format!("the bits that {c} has and {b} lacks."),
+                Vpor => format!("the bits that {b} or {c} has."),
+                Vpxor => format!("the bits in which {b} and {c} differ."),
+                Vpsadbw => format!("the sum of the differences of each 8 bytes of {b} and {c}."),
+                Vpshufb => format!("the bytes of {b} that those of {c} count to."),
+                Vpackuswb | Vpackusdw => format!("the lanes of {b} and {c}, each at half its width."),
+                Vpunpcklqdq => format!("the low words of {b} and {c}, side by side."),
+            };
+            format!("Sets {a} to {result}")
+        }
+        Avx::Shift(op, ..) => format!("Sets {a} to {b} shifted by {c}, in {}.", lanes(op.mnemonic())),
+        Avx::Splice(..) => format!("Makes {a} from the parts of {b} and {c} that the constant chooses."),
+        Avx::Blend(..) => format!("Sets {a} to {c} where the last operand has ones, and to {b} elsewhere."),
+        Avx::Permute(..) => format!("Sets {a} to the quarters of {b} that {c} chooses, by two bits for each."),
+        Avx::Copy(..) | Avx::FromWord(..) | Avx::ToWord(..) => format!("Copies {b} to {a}."),
+        Avx::Load(..) => format!("Loads the 32 bytes at {b} into {a}."),
+        Avx::Widen(op, ..) => format!("Loads a byte from {b} on for each of {} in {a}.", lanes(op.mnemonic())),
+        Avx::Store(.., bytes) => format!("Stores {bytes} bytes of {b} at {a}."),
+        Avx::Broadcast(op, ..) => format!("Copies the lowest lane of {b} to all {} in {a}.", lanes(op.mnemonic())),
+        Avx::Test(..) => format!("Counts as equal unless {a} and {b} have a bit in common."),
+        Avx::Signs(..) => format!("Gathers the top bit of each byte of {b} in {a}."),
+        Avx::Leave => "Clears the upper halves of the vectors, which would slow older instructions down.".into(),
+    }
 }
 
 fn without_keyword(operand: &str) -> &str {

@@ -39,6 +39,9 @@ pub fn number(line: &Line, text: &str, before: &str) -> Tip {
         (_, Some(mem)) if before.ends_with('*') => scale(line.instr, mem),
         (Instr::Lea(..), Some(mem)) => summand(line, mem),
         (Instr::LeaLabel(..), _) => Tip::about("string", "The tag `011`, which makes the address a string."),
+        (Instr::Avx(_), Some(mem)) => {
+            format!("Leads to these turns' elements, {} bytes from the pointer.", mem.offset).into()
+        }
         (_, Some(mem)) => offset(line, mem),
         _ => immediate(line, text),
     }
@@ -122,6 +125,8 @@ fn immediate(line: &Line, text: &str) -> Tip {
             "2 to the power {shift}, over {divisor}. To multiply by it and shift back is quicker than to divide."
         )
         .into(),
+        (_, Note::Lanes { .. }) => "A constant for a vector, as many times as it fits in a word.".into(),
+        (Instr::Avx(_), _) => "Says how far to shift, or which parts to take.".into(),
         (Instr::FlipSign(_), _) => Tip::about("boolean", "The top bit: the only one in which true and false differ."),
         (Instr::Alu(_, Arg::Reg(RSP), _), _) => format!("The frame has {text} bytes, 8 for each slot.").into(),
         (Instr::Alu(_, Arg::Reg(HEAP), _), _) => format!("The new object takes {text} bytes, with its length.").into(),

@@ -32,6 +32,8 @@ pub fn add(survey: &mut Survey<'_>, assembly: &Assembly) {
         let offset = survey.span(inst.origin.exp).start;
         lines_without.insert(survey.line_start(offset), offset);
     }
+    let vector_loops = survey.journal.iter().filter(|(_, decision)| matches!(decision, Decision::Vector { .. }));
+    let vector_loops: FxHashSet<Origin> = vector_loops.map(|&(origin, _)| origin).collect();
     let blame = Blame::of(survey.program);
     for site in survey.sites().filter(|site| is_check(site.inst)) {
         let Inst { op, origin, .. } = *site.inst;
@@ -41,9 +43,13 @@ pub fn add(survey: &mut Survey<'_>, assembly: &Assembly) {
         lines_without.remove(&survey.line_start(survey.span(origin.exp).start));
         let (what, why) = Check { survey, blame: &blame, site, doubt: doubt(survey, site) }.words();
         let is_before_loop = repeated.contains(&origin) && !checked_in_loop.contains(&(origin, op));
+        let around = site.function.cfg.innermost_loop(site.block);
         match survey.level {
             Level::Plain => survey.add(origin, Topic::Check, what, ".".into()),
             _ if is_before_loop => survey.add(origin, Topic::Check, what, ", but only once, before the loop.".into()),
+            _ if around.is_some_and(|it| vector_loops.contains(&site.function.blocks[it.header].exit.origin)) => {
+                survey.add(origin, Topic::Check, what, ", but the vector code does so for many turns at once.".into());
+            }
             _ => survey.add(origin, Topic::Check, what, why),
         }
     }

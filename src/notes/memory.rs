@@ -95,7 +95,8 @@ fn cell(inst: &Inst, cells: &FxHashMap<ExpId, Vec<String>>) -> Option<String> {
 fn allocation(survey: &Survey<'_>, site: Site<'_>, made: &str, escapes: &Escapes) -> String {
     let (inst, exp) = (site.inst, site.inst.origin.exp);
     let why = match (inst.op, inst.result.and_then(|result| escapes.get(&(site.id, result)))) {
-        (Op::NewArray, Some(&(user, how))) => format!(", since {} {how}", survey.code_and_line(user.exp, exp)),
+        (Op::NewArray, Some(&(user, how))) if user.exp == exp => format!(", since it is {how}"),
+        (Op::NewArray, Some(&(user, how))) => format!(", since it is {how} in {}", survey.code_and_line(user.exp, exp)),
         (Op::Concat { .. }, _) if inst.operands.len() > 2 => {
             format!(", once for all its {} parts", inst.operands.len())
         }
@@ -120,18 +121,20 @@ fn escapes(survey: &Survey<'_>) -> Escapes {
         };
         for block in function.blocks.values() {
             for inst in &block.body {
-                note(inst.stored_operands(), inst.origin, "stores it");
+                note(inst.stored_operands(), inst.origin, "stored");
                 match inst.op {
                     Op::Load | Op::Store if inst.operands[1].number().is_some() => {}
-                    Op::Load | Op::Store => note(&inst.operands[..1], inst.origin, "has an index that varies"),
+                    Op::Load | Op::Store => {
+                        note(&inst.operands[..1], inst.origin, "read or written at a varying index")
+                    }
                     Op::Require(..) => {}
-                    Op::Call(_) => note(&inst.operands, inst.origin, "passes it to a function that is not inlined"),
-                    _ => note(&inst.operands, inst.origin, "needs it whole"),
+                    Op::Call(_) => note(&inst.operands, inst.origin, "passed to a call that is not inlined"),
+                    _ => note(&inst.operands, inst.origin, "needed whole"),
                 }
             }
             match block.exit.kind {
-                ExitKind::Return => note(&block.exit.operands, block.exit.origin, "returns it"),
-                ExitKind::TailCall(_) => note(&block.exit.operands, block.exit.origin, "passes it on"),
+                ExitKind::Return => note(&block.exit.operands, block.exit.origin, "returned"),
+                ExitKind::TailCall(_) => note(&block.exit.operands, block.exit.origin, "passed on"),
                 _ => {}
             }
         }

@@ -92,6 +92,10 @@ pub enum Note {
         divisor: u64,
         shift: u8,
     },
+    /// The instruction's constant is the same in each of its lanes of this size.
+    Lanes {
+        bytes: u8,
+    },
     Remark(&'static &'static str),
     /// The instruction fills the home of this variable.
     Home(LocalId),

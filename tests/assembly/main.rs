@@ -1,7 +1,9 @@
 //! The assembly text, and the executables that come from it. `SNAPSHOTS=overwrite` records changed output.
 
+mod comments;
 #[path = "../common/mod.rs"]
 mod common;
+mod notes;
 mod reading;
 mod tuning;
 mod ways_out;

@@ -24,8 +24,8 @@ write([total, total + 1]);
 total
 ";
 
-/// Each stop and each frame that gdb shows, as `function:line`. `#` starts a frame of a backtrace.
-fn places(folder: &Folder, commands: &[&str]) -> Vec<String> {
+/// All that gdb prints.
+pub fn session(folder: &Folder, commands: &[&str]) -> String {
     let gdb = Command::new("gdb").current_dir(folder.path("")).args(["-nx", "-batch", "x"]);
     // That variable would send gdb to the network.
     let gdb = gdb.env_remove("DEBUGINFOD_URLS").env("SUNBEAM_STACK", "1M");
@@ -33,13 +33,18 @@ fn places(folder: &Folder, commands: &[&str]) -> Vec<String> {
     let (shown, complaints) = (String::from_utf8(ran.stdout).unwrap(), String::from_utf8(ran.stderr).unwrap());
     println!("{shown}{complaints}");
     assert!(ran.status.success() && !shown.contains("Backtrace stopped") && !shown.contains("??"));
-    assert!(!complaints.to_lowercase().contains("dwarf"));
+    assert!(!complaints.to_lowercase().contains("dwarf") && !complaints.contains("auto-load"));
+    shown
+}
 
+/// Each stop and each frame that gdb shows, as `function:line`. `#` starts a frame of a backtrace.
+fn places(folder: &Folder, commands: &[&str]) -> Vec<String> {
     let place = |line: &str| {
-        let (before, number) = line.split_once(" () at x.snek:")?;
+        let (before, number) = line.split_once(") at x.snek:")?;
+        let (before, _arguments) = before.split_once(" (")?;
         Some(format!("{}{}:{number}", if line.starts_with('#') { "#" } else { "" }, before.rsplit(' ').next()?))
     };
-    shown.lines().filter_map(place).collect()
+    session(folder, commands).lines().filter_map(place).collect()
 }
 
 #[track_caller]
@@ -120,4 +125,34 @@ length(down(400))";
 fn a_stack_overflow_stops_in_the_function_at_fault() {
     let expected = "f:1 #f:1 #f:1 #top_level:2";
     assert_session("def f(n): 1 + f(n) in\nf(0)", "-O0", &["run", "bt 1", "bt -2"], expected);
+}
+
+#[test]
+fn every_kind_of_error_stops_at_one_symbol_with_its_calls() {
+    for (body, stops) in [("1 / n", 1), ("fail(n)", 1), ("{}[n]", 1), ("array(1 << 50, n)", 1), ("1 + f(n)", 2)] {
+        let program = format!("def f(n):\n  {body} in\n[f(length(args()))]");
+        // gdb stops at a stack overflow by itself first.
+        let commands =
+            [&["break sunbeam_error"], &["run", "continue"][..stops], &["bt -1", "frame function f"]].concat();
+        for folder in builds(&program, "-O0").iter().filter(|_| tools::have("gdb")) {
+            assert!(session(folder, &commands).contains(" in sunbeam_error ()"), "{body}");
+            assert!(places(folder, &commands).join(" ").ends_with("#top_level:3 #f:2"), "{body}");
+        }
+    }
+}
+
+#[test]
+fn each_file_has_its_own_lines() {
+    let files = [
+        ("x.snek", "import \"lib/a.snek\" in\n[twice(length(args()))]"),
+        ("lib/a.snek", "\ndef twice(n):\n  print(n) * 2 in 0"),
+    ];
+    for level in ["-O0", "-O1"].into_iter().filter(|_| tools::have("gdb")) {
+        let folder = Folder::with(&files);
+        folder.sunbeam(&["build", level, "x.snek"]).assert().success();
+        let shown = session(&folder, &["break a.snek:3", "run", "bt"]);
+        for part in ["3\t  print(n) * 2 in 0", ") at lib/a.snek:3\n#1 ", "top_level () at x.snek:2"] {
+            assert!(shown.contains(part), "{level}: {part}");
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod common;
 mod errors;
 mod gdb;
 mod symbols;
+mod values;
 
 use common::Folder;
 use common::routes::Route;

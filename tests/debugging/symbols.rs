@@ -81,3 +81,18 @@ fn perf_names_the_busy_function_and_its_line() {
         }
     }
 }
+
+#[test]
+fn the_library_and_the_collectors_have_names_and_take_little_room() {
+    if !tools::have("nm") {
+        return;
+    }
+    for folder in builds("1", "-O1") {
+        let symbols = output_of(&folder, "nm x");
+        let names: Vec<&str> = symbols.lines().filter_map(|line| line.splitn(3, ' ').nth(2)).collect();
+        for name in ["sunbeam_split", "sunbeam_error", "heap::minor::collect", "heap::major::collect"] {
+            assert!(names.contains(&name), "{name}");
+        }
+        assert!(!names.contains(&"write") && names.iter().map(|name| name.len() + 25).sum::<usize>() < 40_000);
+    }
+}

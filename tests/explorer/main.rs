@@ -5,11 +5,10 @@
 mod browser;
 #[path = "../common/mod.rs"]
 mod common;
-
-use std::{env, fs};
+mod panes;
 
 use browser::Browser;
-use common::{Folder, project, tools};
+use common::{Folder, tools};
 use serde_json::json;
 
 const VOWELS: &str = include_str!("../assembly/vowels.snek");
@@ -21,8 +20,13 @@ struct Page {
 
 impl Page {
     fn of(name: &str, program: &str, fragment: &str) -> Option<Page> {
+        Page::of_files(&[(name, program)], fragment)
+    }
+
+    /// The first is the main one.
+    fn of_files(files: &[(&str, &str)], fragment: &str) -> Option<Page> {
         tools::have("chromium").then(|| {
-            let folder = Folder::with(&[(name, program)]);
+            let (folder, name) = (Folder::with(files), files[0].0);
             folder.sunbeam(&["explore", name, "-o", "page.html"]).assert().success();
             Page { browser: Browser::open(&folder.path("page.html"), fragment), _folder: folder }
         })
@@ -49,6 +53,18 @@ impl Page {
         let inside = "it.offsetTop + 1 >= it.offsetParent.scrollTop \
             && it.offsetTop + it.offsetHeight <= it.offsetParent.scrollTop + it.offsetParent.clientHeight + 1";
         self.each(selector, inside)[0] == "true"
+    }
+
+    fn resize(&mut self, width: u32, height: u32) {
+        let size = json!({ "width": width, "height": height, "deviceScaleFactor": 0, "mobile": false });
+        self.browser.call("Emulation.setDeviceMetricsOverride", size);
+    }
+
+    fn choose_stage(&mut self, pane: &str, stage: &str) {
+        self.browser.evaluate(&format!(
+            "{{ const menu = document.querySelector('section:has(#{pane}) select'); \
+             menu.value = '{stage}'; menu.dispatchEvent(new Event('change')) }}"
+        ));
     }
 
     /// The page has asked for nothing but itself, and the browser has no complaint about it.
@@ -90,9 +106,9 @@ fn colours_and_the_pointer_link_a_line_to_its_code() {
     assert!(page.shows("#plain .stop.chosen") && page.shows("#optimised .stop.chosen"));
 
     page.browser.click(&word(9, "fn_is_vowel"));
-    assert!(page.text("#plain .current").starts_with("cmp rdi, 781"));
+    assert!(page.text("#plain .current").starts_with("sub rsp"));
     page.browser.click(&source_line(1));
-    assert_eq!(page.text("output"), "none for line 1\nnone for line 1");
+    assert_eq!(page.text("output"), "\nnone for line 1\nnone for line 1");
     page.assert_quiet();
 }
 
@@ -120,14 +136,6 @@ fn pointing_at_a_word_explains_it() {
     page.browser.point_at(&source_line(1));
     assert_eq!(page.text("#tip"), "");
     page.assert_quiet();
-
-    if let Some(path) = env::var_os("SCREENSHOT") {
-        page.browser.click(&source_line(8));
-        page.browser.point_at(&word(8, "4"));
-        let picture = page.browser.call("Page.captureScreenshot", json!({}))["data"].take();
-        let bytes = page.browser.evaluate(&format!("[...atob({picture})].map(it => it.charCodeAt(0))"));
-        fs::write(project("").join(path), serde_json::from_value::<Vec<u8>>(bytes).unwrap()).unwrap();
-    }
 }
 
 #[test]
@@ -137,7 +145,7 @@ fn the_keyboard_does_all_that_the_pointer_does() {
     assert_eq!(page.lines_marked("chosen"), "source:3 plain:3 optimised:3");
     assert!(page.shows("#plain .stop.chosen"));
 
-    page.browser.press(&["Tab", "Tab", "ArrowRight"]);
+    page.browser.press(&["Tab", "Tab", "Tab", "Tab", "ArrowDown", "ArrowDown", "ArrowRight"]);
     assert_eq!(page.each(":focus", "it.id"), ["plain"]);
     assert!(page.text("#tip").starts_with("Compares"));
     page.browser.press(&["ArrowRight", "ArrowRight"]);
@@ -173,11 +181,11 @@ fn the_user_s_text_stays_text() {
         let a = \"</div><img src='http://localhost/x'>\n\t&lt; `\" in\n\n\
         [a, '<', '\"', '`', \"<b>`\", a[0] == '&']";
     let Some(mut page) = Page::of(name, program, "") else { return };
-    assert_eq!(page.text("#source .row"), program);
+    assert_eq!(page.text("#source .written"), program);
     assert_eq!(page.text("#name"), name);
     assert!(page.text("title").starts_with(name));
-    assert!(page.text("#plain").contains("</div><img src=") && page.text("#tips").contains("\"<b>\\x60\""));
-    assert_eq!(page.each("img, script, main b, #tips b", "it.localName"), ["script"]);
+    assert!(page.text("#plain").contains("</div><img src=") && page.text("#data").contains("&lt;b&gt;"));
+    assert_eq!(page.each("img, script, main b", "it.localName"), ["script"; 2]);
     page.assert_quiet();
 }
 

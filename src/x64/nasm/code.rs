@@ -9,10 +9,11 @@ use super::names::shortened;
 use super::syntax::Nasm;
 use super::{LineId, Printer, Row, RowKind};
 use crate::ir::Origin;
+use crate::runtime::abi::context::HAS_AVX2;
 use crate::syntax::SourceLine;
 use crate::x64::assembly::{FunctionCode, LabelName, Line};
 use crate::x64::encode::measure;
-use crate::x64::instr::{Instr, Label};
+use crate::x64::instr::{Instr, Label, Mem};
 
 /// How many characters of a source line a comment shows.
 const LONGEST_QUOTATION: usize = 100;
@@ -51,8 +52,11 @@ impl Printer<'_> {
             match line.instr {
                 Instr::Label(label) if self.names.label(label).is_empty() => {}
                 Instr::Label(label) => {
-                    let is_local = matches!(self.assembly.labels[label], LabelName::Local(_) | LabelName::Site);
-                    let comment = if is_local { String::new() } else { holdings.describe(self.source) };
+                    let comment = match self.assembly.labels[label] {
+                        LabelName::Local(purpose) => heading(purpose).into(),
+                        LabelName::Site => String::new(),
+                        _ => holdings.describe(self.source),
+                    };
                     (self.visit)(Row { line: id, ..Row::new(RowKind::Label, &text, &comment) });
                 }
                 Instr::Align(_) => (self.visit)(Row { line: id, ..Row::new(RowKind::Data, &text, "") }),
@@ -68,6 +72,10 @@ impl Printer<'_> {
                     if quoted.replace(from.span.start) != source_line {
                         let quotation = self.quotation(from);
                         (self.visit)(Row { line: id, source_line, ..Row::new(RowKind::Source, "", &quotation) });
+                    }
+                    if line.instr.address() == Some(Mem::in_context(HAS_AVX2)) {
+                        let landmark = "-- a vector loop: each instruction works on several turns at once";
+                        (self.visit)(Row { line: id, ..Row::new(RowKind::Landmark, "", landmark) });
                     }
                     let comment = self.comment(&code.lines[index..], &holdings);
                     let row = Row::new(RowKind::Instruction, &text, &comment);
@@ -144,6 +152,16 @@ impl Printer<'_> {
             Some((cut, _)) => format!("{}: {}...", line_name(line), &text[..cut]),
             None => format!("{}: {text}", line_name(line)),
         }
+    }
+}
+
+/// What follows a label that has this purpose, if that needs saying.
+fn heading(purpose: &str) -> &'static str {
+    match purpose {
+        "vector_blocks" => "the vector loop, several vectors at a time",
+        "vector" => "the vector loop, one vector at a time",
+        "after_vectors" => "the plain loop takes the turns that are left",
+        _ => "",
     }
 }
 

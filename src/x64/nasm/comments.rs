@@ -3,6 +3,7 @@
 use super::names::shortened;
 use super::{Holdings, Printer};
 use crate::ir::LocalId;
+use crate::runtime::abi::context::HEAP_LIMIT;
 use crate::runtime::abi::spelling;
 use crate::runtime::abi::value::{ARRAY_TAG, STRING_TAG, TAG_MASK, Value, WORD};
 use crate::x64::assembly::{Line, Note};
@@ -65,8 +66,9 @@ pub fn plain(line: &Line) -> Option<String> {
         Note::Constant(value) => constant(value, line.instr, |_| None),
         Note::Chars(word, count) => Some(spelling::string(&word.to_le_bytes()[..count.into()])),
         Note::Reciprocal { divisor, shift } => {
-            Some(format!("2^{shift} / {divisor}, rounded up: a product with it, shifted back, is a quotient"))
+            Some(format!("2^{shift} / {divisor}, rounded up: multiply by this, and shift, to divide"))
         }
+        Note::Lanes { bytes } => lanes(bytes, line.instr),
         Note::Remark(remark) => Some((*remark).into()),
         Note::Home(_) => Some("for a debugger".into()),
         Note::Fault(fault) => Some(fault.phrase()),
@@ -98,13 +100,28 @@ fn constant<'a>(value: Value, instr: Instr, variable: impl Fn(Reg) -> Option<&'a
     Some(if value.as_number().is_some() { format!("the number {}", spelled(bits)?) } else { spelled(bits)? })
 }
 
+fn lanes(bytes: u8, instr: Instr) -> Option<String> {
+    let Instr::MovConstant(_, word) = instr else { return None };
+    let lane = word as u64 & u64::MAX >> (64 - 8 * bytes);
+    Some(match (bytes, u8::try_from(lane)) {
+        (8, _) if word % 2 == 0 => format!("for each lane: {word}, which as a number is {}", word / 2),
+        (8, _) => format!("for each lane: the bits {word:#x}"),
+        (_, Ok(code @ b' '..=b'~')) => {
+            format!("{lane}, the code of {}, in each {} bits", shown(Value::char(code))?, 8 * bytes)
+        }
+        _ => format!("{lane} in each {} bits", 8 * bytes),
+    })
+}
+
 /// What an instruction with no note does, where its form alone says so.
 fn idiom(instr: Instr, next: &Line) -> Option<String> {
     let is_element =
         |mem: Mem| mem.scale == WORD as u8 / 2 && (mem.offset as u64).wrapping_add(ARRAY_TAG) & TAG_MASK == 0;
     Some(match (instr, next.instr, next.note) {
         (Instr::MovConstant(SCRATCH, _), _, Note::Chars(..)) => plain(next)?,
-        (Instr::MovConstant(SCRATCH, _), _, Note::Remark(remark)) => format!("a constant for the next: {remark}"),
+        (Instr::MovConstant(SCRATCH, _), _, Note::Remark(remark)) if !remark.is_empty() => {
+            format!("for the next: {remark}")
+        }
         (Instr::Lea(SCRATCH, Mem { index: None, offset: tag @ -7..0, .. }), Instr::TestByte(SCRATCH, _), _) => {
             format!("take off the tag {:03b}", -tag)
         }
@@ -115,6 +132,12 @@ fn idiom(instr: Instr, next: &Line) -> Option<String> {
         },
         (Instr::Lea(_, Mem { base: Some(HEAP), .. }), ..) => "add 8 bytes for the length, and 7 to round up".into(),
         (Instr::Mov(_, Arg::Mem(mem)), ..) if is_element(mem) => "an element".into(),
+        (Instr::Mov(Arg::Mem(mem), _), ..) if is_element(mem) => "store an element".into(),
+        (Instr::Alu(Alu::Cmp, Arg::Reg(HEAP) | Arg::Reg(SCRATCH), Arg::Mem(limit)), ..)
+            if limit == Mem::in_context(HEAP_LIMIT) =>
+        {
+            "is there room for it?".into()
+        }
         (Instr::LoadByte(..), ..) => "the code of a char".into(),
         (Instr::Shift(Shift::Left, _, count @ ..62), ..) => format!("times {}", 1_u64 << count),
         (Instr::ImulImm(_, _, factor), ..) => format!("times {factor}"),

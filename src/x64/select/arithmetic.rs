@@ -55,7 +55,7 @@ impl Builder<'_, '_> {
         let check = |this: &mut Self| {
             this.on_overflow(overflow, Operator::Multiply, operands, |this| {
                 let left = this.late_arg(operands[0]);
-                this.emit(Instr::mov(service_operand(0), left));
+                this.emit_noted(Instr::mov(service_operand(0), left), note_of(operands[0]));
             });
         };
         if let Some(factor) = b.number().filter(|&factor| factor > 8 && factor.count_ones() == 1)

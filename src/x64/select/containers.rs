@@ -121,7 +121,7 @@ impl Builder<'_, '_> {
     pub fn barrier(&mut self, slot: Mem, value: Reg, afterwards: impl FnOnce(&mut Self)) {
         self.emit(Instr::mov(SCRATCH, value));
         self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
-        self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is the value young?");
+        self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is it within the nursery, and so young?");
         self.rarely(Condition::Below, "remember", |this| {
             this.emit(Instr::Lea(SCRATCH, slot));
             this.emit(Instr::CallService(Service::Remember));

@@ -1,15 +1,18 @@
 //! `/` and `%`. Division is slow, so a constant divisor becomes shifts, or a multiplication by its reciprocal.
 
-use super::builder::Builder;
+use super::builder::{Builder, note_of};
 use crate::ir::{Dividend, Operand, Var};
 use crate::runtime::abi::fault::{Fault, Operator};
 use crate::runtime::abi::value::MIN_NUMBER;
+use crate::x64::assembly::Note;
 use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
 use crate::x64::reg::{RAX, RDX, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};
 
 /// The bits of a number's magnitude.
 const NUMBER_BITS: u8 = 62;
+const TIMES_DIVISOR: &&str = &"the quotient times the divisor, with its tag";
+const SHIFT_BACK: &&str = &"shift back, to the quotient with no tag";
 
 impl Builder<'_, '_> {
     pub fn divide(&mut self, dividend: Dividend, a: Operand, b: Operand, result: Option<Var>) {
@@ -52,8 +55,8 @@ impl Builder<'_, '_> {
         let quotient = self.quotient(dividend, a, divisor);
         let quotient = self.input(quotient, Need::Register, false);
         match self.constant(tagged_divisor) {
-            Arg::Imm(divisor) => self.emit(Instr::ImulImm(SCRATCH, quotient, divisor)),
-            _ => self.emit(Instr::Imul(SCRATCH, quotient.into())),
+            Arg::Imm(divisor) => self.remark(Instr::ImulImm(SCRATCH, quotient, divisor), TIMES_DIVISOR),
+            _ => self.remark(Instr::Imul(SCRATCH, quotient.into()), TIMES_DIVISOR),
         }
         self.move_to(OUTPUT, a);
         self.remark(Instr::sub(OUTPUT, SCRATCH), &"the remainder");
@@ -62,8 +65,8 @@ impl Builder<'_, '_> {
 
     /// Leaves the quotient in `rax` and the remainder in `rdx`.
     fn divide_registers(&mut self, dividend: Dividend, a: Operand, b: Operand) {
-        let (a, b) = (self.late_arg(a), self.late_reg(b));
-        self.emit(Instr::mov(RAX, a));
+        let (note, a, b) = (note_of(a), self.late_arg(a), self.late_reg(b));
+        self.emit_noted(Instr::mov(RAX, a), note);
         if matches!(dividend, Dividend::Natural { bits: ..=31 }) {
             self.emit(Instr::mov(RDX, 0));
             self.emit(Instr::Div32(b));
@@ -83,7 +86,10 @@ impl Builder<'_, '_> {
             }
             Dividend::Signed if divisor.is_power_of_two() && log < 30 => {
                 let number = self.reg(a);
-                self.emit(Instr::Lea(SCRATCH, Mem::at(number, 2 * divisor as i32 - 1)));
+                self.remark(
+                    Instr::Lea(SCRATCH, Mem::at(number, 2 * divisor as i32 - 1)),
+                    &"add just under the divisor",
+                );
                 self.emit(Instr::cmp(number, 0));
                 self.emit(Instr::mov(OUTPUT, number));
                 self.remark(
@@ -95,20 +101,25 @@ impl Builder<'_, '_> {
             // The product fits in one register.
             Dividend::Natural { bits: bits @ ..=31 } if log <= bits => {
                 let (number, factor) = (self.reg(a), reciprocal(divisor, bits + log));
-                match self.constant(factor) {
-                    Arg::Imm(factor) => self.remark(Instr::ImulImm(OUTPUT, number, factor), &"times the reciprocal"),
-                    _ => {
-                        self.emit(Instr::mov(OUTPUT, number));
-                        self.remark(Instr::Imul(OUTPUT, SCRATCH.into()), &"times the reciprocal");
-                    }
+                let note = Note::Reciprocal { divisor, shift: bits + log };
+                if let Ok(factor) = i32::try_from(factor) {
+                    self.emit_noted(Instr::ImulImm(OUTPUT, number, factor), note);
+                } else {
+                    self.emit_noted(Instr::MovConstant(SCRATCH, factor), note);
+                    self.emit(Instr::mov(OUTPUT, number));
+                    self.remark(Instr::Imul(OUTPUT, SCRATCH.into()), &"times the reciprocal");
                 }
-                self.emit(Instr::Shift(Shift::Right, OUTPUT, bits + log + 1));
+                self.remark(Instr::Shift(Shift::Right, OUTPUT, bits + log + 1), SHIFT_BACK);
             }
             _ => {
                 let number = self.late_reg(a);
-                self.emit(Instr::MovConstant(RAX, reciprocal(divisor, NUMBER_BITS + log)));
+                let shift = NUMBER_BITS + log;
+                self.emit_noted(
+                    Instr::MovConstant(RAX, reciprocal(divisor, shift)),
+                    Note::Reciprocal { divisor, shift },
+                );
                 self.remark(Instr::ImulWide(number), &"times the reciprocal");
-                self.emit(Instr::Shift(Shift::SignedRight, RDX, log - 1));
+                self.remark(Instr::Shift(Shift::SignedRight, RDX, log - 1), SHIFT_BACK);
                 if !dividend.is_natural() {
                     self.sign_to_scratch(number);
                     self.remark(Instr::sub(RDX, SCRATCH), &"so that a negative number rounds toward zero");
@@ -123,7 +134,7 @@ impl Builder<'_, '_> {
     /// -1 for a negative number, and otherwise 0.
     fn sign_to_scratch(&mut self, number: Reg) {
         self.emit(Instr::mov(SCRATCH, number));
-        self.emit(Instr::Shift(Shift::SignedRight, SCRATCH, 63));
+        self.remark(Instr::Shift(Shift::SignedRight, SCRATCH, 63), &"-1 if it is negative, or else 0");
     }
 }
 

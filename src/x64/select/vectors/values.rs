@@ -225,13 +225,11 @@ impl<'a> Emitter<'a> {
 
     fn meaning_of(&self, bits: u64) -> Note {
         let width = self.setting.kernel.width;
-        Note::Remark(match width {
-            _ if width.repeat(bits.cast_signed()) != bits => &"picks the low half of each wider lane",
-            Width::W8 => &"a constant for each of 8 bytes",
-            Width::W16 => &"a constant for each of 4 lanes",
-            Width::W32 => &"a constant for each of 2 lanes",
-            Width::W64 => &"a constant for each lane",
-        })
+        if width.repeat(bits.cast_signed()) == bits {
+            Note::Lanes { bytes: width.bytes() as u8 }
+        } else {
+            Note::Remark(&"picks the low half of each wider lane")
+        }
     }
 }
 
