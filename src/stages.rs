@@ -51,7 +51,7 @@ pub fn run(
         program.journal = Journal::open();
     }
     opt::optimise(&mut program, level, &mut |pass, program| {
-        offer(pass, &|| Text::linked(ir::print(program, source), ir::printed_exps(program), program));
+        offer(pass, &|| Text::linked(ir::print(program, source), ir::printed_exps(program, source), program));
     });
     let assembly = x64::generate(&program, source);
     let notes = if wanted(NOTES) { notes::notes(source, tree, level, &program, &assembly)? } else { Vec::new() };

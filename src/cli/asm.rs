@@ -67,7 +67,8 @@ impl Asm {
             return Err(Failure::Misuse(clap::Error::raw(ErrorKind::ArgumentConflict, message)));
         }
         let (source, tree) = input::load(&self.file)?;
-        let (mut texts, is_wanted) = (Vec::new(), |stage: &str| wanted == ALL || stage == wanted);
+        let (mut texts, is_wanted) =
+            (Vec::new(), |stage: &str| stage == wanted || wanted == ALL && stage != stages::NOTES);
         stages::run(&source, &tree, level, is_wanted, |stage, it| texts.push((stage, it.text)))
             .map_err(|error| report::errors(&source, &[error]))?;
         Ok(if wanted == ALL { under_headings(&texts) } else { texts.pop().expect("the stage has run").1 })

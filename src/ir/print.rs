@@ -1,6 +1,7 @@
 //! The middle form as text, for `--emit` and for tests.
 
 use std::fmt::{self, Write};
+use std::iter::repeat_n;
 
 use super::{
     Access, Arithmetic, Combination, Dividend, ExitKind, Function, FunctionId, Inst, MAIN, Op, Operand, Overflow,
@@ -21,13 +22,16 @@ pub fn print(program: &Program, source: &Source) -> String {
 }
 
 /// For each line that [`print`] gives, the expression that it came from.
-pub fn printed_exps(program: &Program) -> Vec<Option<ExpId>> {
+pub fn printed_exps(program: &Program, source: &Source) -> Vec<Option<ExpId>> {
     let mut exps = Vec::new();
     for (id, function) in program.functions.iter() {
-        exps.extend(std::iter::repeat_n(None, if id == MAIN { 1 } else { 2 }));
+        let printer = Printer { program, source, id, function };
+        let lines = |inst: &Inst| if matches!(inst.op, Op::Vector(_)) { printer.inst(inst).lines().count() } else { 1 };
+        exps.extend(repeat_n(None, if id == MAIN { 1 } else { 2 }));
         for block in function.blocks.values() {
-            let origins = block.body.iter().map(|inst| inst.origin).chain([block.exit.origin]);
-            exps.extend([None].into_iter().chain(origins.map(|origin| Some(origin.exp))));
+            exps.push(None);
+            exps.extend(block.body.iter().flat_map(|inst| repeat_n(Some(inst.origin.exp), lines(inst))));
+            exps.push(Some(block.exit.origin.exp));
         }
     }
     exps

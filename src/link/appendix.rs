@@ -10,8 +10,6 @@ use super::debug::Placed;
 use super::symbols::RuntimeSymbols;
 use crate::x64::nasm::SECTION;
 
-/// gdb shows an empty array as the address of the image's header, with this name.
-const EMPTY_ARRAY: &str = "[]";
 const RUNTIME_SECTION: &str = ".text";
 
 pub struct Appendix {
@@ -119,9 +117,6 @@ impl Appendix {
         };
         let (runtime, image) = (self.index_of(RUNTIME_SECTION), self.index_of(SECTION));
         self.runtime_symbols.iter().for_each(|(name, addresses)| add(runtime, elf::STB_GLOBAL, name, addresses));
-        if program.has_variables() {
-            add(image, elf::STB_GLOBAL, EMPTY_ARRAY, self.image_address()..self.image_address() + 1);
-        }
         let functions = program.symbols();
         functions.iter().for_each(|(name, addresses)| add(image, elf::STB_GLOBAL, name, addresses.clone()));
         // gdb's `start` looks for this name. It is weak and empty, so that listings prefer the top level's own.

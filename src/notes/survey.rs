@@ -92,15 +92,21 @@ impl<'a> Survey<'a> {
     }
 
     pub fn into_notes(mut self) -> Vec<Note> {
-        let mut copies: FxHashMap<Span, FxHashSet<Option<InlinedId>>> = FxHashMap::default();
-        for Origin { exp, inlined } in self.sites().map(|site| site.inst.origin) {
-            copies.entry(self.program.places[exp].function).or_default().insert(inlined);
+        // The calls that each function's body has taken the place of. None is for the function itself.
+        let mut copies: FxHashMap<Span, FxHashSet<Option<ExpId>>> = FxHashMap::default();
+        self.program.functions.values().for_each(|function| _ = copies.entry(function.name).or_default().insert(None));
+        for &(call, decision) in &self.journal {
+            if let Decision::Inlined(callee) = decision {
+                copies.entry(callee).or_default().insert(Some(call.exp));
+            }
         }
         let mut found: Vec<_> = std::mem::take(&mut self.found).into_iter().collect();
         found.sort_by_cached_key(|&((offset, topic, _), ref it)| (self.line_start(offset), topic, offset, it.rank));
         let note = |((offset, topic, mut text), it): ((u32, Topic, String), Copies)| {
             text += &it.detail;
-            if copies.get(&it.function).is_some_and(|all| all.iter().any(|copy| !it.calls.contains(copy))) {
+            let exp_of = |call: &Option<InlinedId>| call.map(|call| self.program.inlined_calls[call].exp);
+            let calls: FxHashSet<Option<ExpId>> = it.calls.iter().map(exp_of).collect();
+            if copies.get(&it.function).is_some_and(|all| !all.is_subset(&calls)) {
                 text.extend(self.only_in(&it.calls, offset));
             }
             Note { offset, topic, text }

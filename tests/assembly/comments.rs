@@ -1,6 +1,8 @@
 //! The comments in the assembly are true, and leave no large constant unexplained.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::sync::LazyLock;
 
 use crate::common::{Folder, project};
 use crate::stdout_of;
@@ -17,6 +19,8 @@ for i in 0..length(a) - 1: a[i] := a[i] & 1023 end
 [found, sum, a]"#;
 
 /// Each instruction of the examples and of [`CONSTANTS`] at both levels, with its comment.
+static INSTRUCTIONS: LazyLock<Vec<(String, String)>> = LazyLock::new(instructions);
+
 fn instructions() -> Vec<(String, String)> {
     let folder = Folder::with(&[("x.snek", CONSTANTS)]);
     let examples = fs::read_dir(project("examples")).unwrap().map(|entry| entry.unwrap().path());
@@ -95,13 +99,13 @@ fn claim(comment: &str) -> Option<(&'static str, i64)> {
 
 #[test]
 fn what_a_comment_says_of_a_constant_is_what_the_instruction_has() {
-    let (mut checked, mut in_scratch) = (std::collections::BTreeSet::new(), None);
-    for (code, comment) in instructions() {
+    let (mut checked, mut in_scratch) = (BTreeSet::new(), None);
+    for (code, comment) in INSTRUCTIONS.iter() {
         let mnemonic = code.split(' ').next().unwrap();
         // A wide constant goes by way of a register.
-        let constant = constant_of(&code).or(in_scratch.filter(|_| code.ends_with("r11")));
+        let constant = constant_of(code).or(in_scratch.filter(|_| code.ends_with("r11")));
         in_scratch = constant.filter(|_| code.starts_with("mov r11")).or(in_scratch);
-        let (Some((operation, claimed)), Some(constant)) = (claim(&comment), constant) else { continue };
+        let (Some((operation, claimed)), Some(constant)) = (claim(comment), constant) else { continue };
         let meant = match (mnemonic, operation) {
             ("lea", "add") | ("mov" | "imul", "reciprocal") => claimed,
             ("lea", "sub") => -claimed,
@@ -124,7 +128,7 @@ fn no_large_constant_is_left_bare() {
     let is_bare = |(code, comment): &(String, String)| {
         comment.is_empty() && constant_of(code).is_some_and(|constant| constant.unsigned_abs() >= 100)
     };
-    assert_eq!(instructions().into_iter().filter(is_bare).collect::<Vec<_>>(), []);
+    assert_eq!(INSTRUCTIONS.iter().cloned().filter(is_bare).collect::<Vec<_>>(), []);
 }
 
 fn asm(files: &[(&str, &str)], level: &str) -> String {

@@ -54,7 +54,7 @@ fn a_check_of_an_index_names_the_end_that_is_not_known() {
 #[test]
 fn a_check_of_a_type_names_where_the_other_kind_comes_from() {
     let program = "def size(s, n):\n  if n == 0: length(s) else: 1 + size(s, n - 1) in\nlet line = read_line() in\nsize(line, 99)";
-    let note = "check `length(s)` checks that `s` is a string, an array or a table: it may be `false`, because of \
+    let note = "check `length(s)` checks that `s` is a string or an array: it may be `false`, because of \
         `read_line()` on line 3. A test for `false`";
     assert_note(program, "length(s)", note);
     assert_none(&program.replace("read_line", "read_all"), "length(s)", "check `length");

@@ -64,7 +64,7 @@ top_level:
     test r11b, 7                        ; is it a string?
     jne short .shared_1
     mov qword [r15 + GROWING], 0        ; no short string may grow in place now
-    cmp qword [rax - 3], 128
+    cmp qword [rax - 3], 128            ; only a long string has a word for its room
     jae near .share_1
 .shared_1:
     add r14, 24                         ; allocate

@@ -4,7 +4,7 @@ use crate::common::Folder;
 use crate::common::routes::Route;
 
 const BOTH_SIDES: &str = "  = note: `&&` and `||` always evaluate both sides, and this happened in a right side
-  = help: to guard it, write `if a: b else: false` for `a && b`, and `if a: true else: b` for `a || b`
+  = help: to guard it, write `and` for `&&`, and `or` for `||`
 ";
 
 #[track_caller]

@@ -72,7 +72,7 @@ fn next_steps_over_calls_and_the_runtime() {
 #[test]
 fn step_goes_into_a_call_and_finish_comes_out() {
     let commands = ["start", "step", "step", "step", "bt", "finish"];
-    let expected = "top_level:12 sum:5 sum:8 square:2 #square:2 #sum:8 #top_level:12 sum:9";
+    let expected = "top_level:12 sum:5 sum:8 square:2 #square:2 #sum:8 #top_level:12 sum:8";
     assert_session(SUM, "-O0", &commands, expected);
 }
 

@@ -43,17 +43,17 @@ fn what_may_have_several_kinds_says_which_it_has_from_the_first_instruction_on()
 
 #[test]
 fn grown_arrays_and_tables_show_what_they_hold_now() {
-    let program = "let numbers = [1], texts = words(\"a b\"), t = {\"gone\": 0, \"sun\": 1, 7: 2, repeat(\"k\", 16): 3, [1]: 4} in\n\
+    let program = "let numbers = [1], texts = words(\"a b\"), t = {\"gone\": 0, \"sun\": 1, 7: 2, \"sixteen letters!\": 3, [1]: 4} in\n\
         for i in 2..30: push(numbers, i * 1000) end remove(numbers, 0); push(texts, \"c\"); remove(t, \"gone\");\n\
         let many = split(repeat(\"x,\", 39) + \"x\", ',') in\n\
         print(0); # here";
-    let table = "table([(string(b\"sun\"), 1), (7, 2), (string(\"kkkkkkkkkkkkkkkk\"), 3), ([...], 4)])";
+    let table = "table([(string(b\"sun\"), 1), (7, 2), (string(\"sixteen letters!\"), 3), ([...], 4)])";
     let expected = [
         "2000",
         "30000",
         "array([\"a\", \"b\", \"c\"])",
         table,
-        "array{length: 40, first: [\"x\" <repeats 24 times>]}",
+        &format!("array{{length: 40, first: [{}]}}", ["\"x\""; 24].join(", ")),
     ];
     let commands = ["print numbers[0]", "print numbers[28]", "print texts", "print t", "print many"];
     assert_shows(program, &commands, &expected);
@@ -85,10 +85,11 @@ in
 
 #[test]
 fn a_collection_moves_what_is_in_use_and_takes_the_rest() {
-    let program = "let kept = [\"a\" + \"b\"], dropped = [2], global = \"g\" + \"h\", n = 7 in def use(): global in\n\
-        for i in 1..100000: array(50, i) end\n\
-        print([kept, use()]); # here";
-    let expected = ["n 7", "global \"gh\"", "dropped <optimized out>", "kept [\"ab\"]"];
+    let program = "let kept = [\"a\" + \"b\"], dropped = [2], text = \"t\" + \"u\", emptied = [1], global = \"g\" + \"h\", n = 7 in def use(): global in\n\
+        for i in 1..100000: array(50, i) end pop(emptied);\n\
+        print([kept, emptied, use()]); # here";
+    let expected =
+        ["n 7", "global \"gh\"", "emptied []", "text <optimized out>", "dropped <optimized out>", "kept [\"ab\"]"];
     assert_shows(program, &["info locals"], &expected);
 }
 

@@ -145,7 +145,7 @@ fn the_keyboard_does_all_that_the_pointer_does() {
     assert_eq!(page.lines_marked("chosen"), "source:3 plain:3 optimised:3");
     assert!(page.shows("#plain .stop.chosen"));
 
-    page.browser.press(&["Tab", "Tab", "Tab", "Tab", "ArrowDown", "ArrowDown", "ArrowRight"]);
+    page.browser.press(&["Tab", "Tab", "Tab", "Tab", "ArrowDown", "ArrowDown"]);
     assert_eq!(page.each(":focus", "it.id"), ["plain"]);
     assert!(page.text("#tip").starts_with("Compares"));
     page.browser.press(&["ArrowRight", "ArrowRight"]);

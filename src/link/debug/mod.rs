@@ -66,10 +66,6 @@ impl<'a> Placed<'a> {
         names.into_iter().zip(self.functions.iter().map(|function| addresses(&function.offsets))).collect()
     }
 
-    pub fn has_variables(&self) -> bool {
-        self.assembly.locals.list.len() > 0
-    }
-
     /// Calls `visit` with the name and the content of each DWARF section.
     pub fn sections(&self, mut visit: impl FnMut(&'static str, &[u8])) {
         let mut dwarf = DwarfUnit::new(ENCODING);

@@ -3,7 +3,7 @@
 //! A DWARF variable has one type. So inference picks the plainest that suits all its values, and its location is a
 //! program that [copies](super::copies) the value into that type, without its tags.
 
-use gimli::write::{Unit, UnitEntryId};
+use gimli::write::{AttributeValue, Unit, UnitEntryId};
 
 use super::copies::{self, ELEMENTS};
 use super::expression::Program;
@@ -18,18 +18,8 @@ const SYMBOL: Tags = Tags::CHAR.or(Tags::BOOLEAN);
 const CAPACITIES: [u64; 3] = [24, 8, 4];
 
 /// The type and the location of a variable, given the program that pushes its word.
-///
-/// gdb prints an array with no elements as its address. So that is `empty`, where a symbol says what is meant.
-pub fn show(
-    outline: Option<&Outline>,
-    word: Program,
-    empty: u64,
-    types: &mut Types,
-    unit: &mut Unit,
-) -> (UnitEntryId, Program) {
-    let unless_gone = |words: u64, location: &dyn Fn(Program) -> Program| {
-        word.clone().if_it_is(GONE, |gone| gone.drop().gap(words * WORD as u64), location)
-    };
+pub fn show(outline: Option<&Outline>, word: Program, types: &mut Types, unit: &mut Unit) -> (UnitEntryId, Program) {
+    let missing = |words: u64| move |gone: Program| gone.drop().gap(words * WORD as u64);
     let copy = copy_of(outline, &CAPACITIES);
     let in_place = match outline.filter(|it| it.fact.tags == Tags::ARRAY).and_then(|it| it.elements.as_ref()) {
         Some(elements) if elements.fact.tags == Tags::NUMBER => Some(Type::TaggedNumber),
@@ -38,14 +28,13 @@ pub fn show(
     };
     // Such elements need no copy, so there may be any number of them.
     let Some(element) = in_place else {
-        return (types.get(&copy, unit), unless_gone(copy.words(), &|word| copies::pieces(&copy, word)));
+        return (types.get(&copy, unit), word.if_it_is(GONE, missing(copy.words()), |word| copies::pieces(&copy, word)));
     };
-    let count = word.clone().if_it_is(GONE, |gone| gone.drop().push(1), copies::length);
-    let elements = |array: Program| {
-        let first = |array: Program| copies::flat(array).with(gimli::DW_OP_plus, ELEMENTS.into());
-        copies::length(array.pick(0)).choose(first, |array| array.drop().push(empty as i64))
-    };
-    (types.array(&element, count.into(), unit), unless_gone(1, &elements))
+    let count = word.clone().if_it_is(GONE, |gone| gone.drop().push(0), copies::length);
+    let array = types.array(&element, count.into(), unit);
+    // This size counts only while there is no array to measure.
+    unit.get_mut(array).set(gimli::DW_AT_byte_size, AttributeValue::Udata(WORD as u64));
+    (array, word.if_it_is(GONE, missing(1), |array| copies::flat(array).with(gimli::DW_OP_plus, ELEMENTS.into())))
 }
 
 /// A type of fixed size that can stand for each of the values. Without an outline, they may be any.

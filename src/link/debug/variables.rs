@@ -60,7 +60,7 @@ impl<'a> Variables<'a> {
             let (kind, location) = values::show(
                 self.locals.outlines.get(&local.variable),
                 word,
-                self.placed.address,
+                
                 &mut self.types,
                 unit,
             );

@@ -71,7 +71,7 @@ impl Builder<'_, '_> {
     pub fn shift_left(&mut self, operands: &[Operand], result: Option<Var>) {
         let number = self.late_reg(operands[0]);
         if let Some(count) = operands[1].number() {
-            self.emit(Instr::MovConstant(SCRATCH, 1 << count.clamp(0, LONGEST_SHIFT)));
+            self.remark(Instr::MovConstant(SCRATCH, 1 << count.clamp(0, LONGEST_SHIFT)), &"2 to that power");
         } else {
             let count = self.temporary();
             self.move_to(count, operands[1]);

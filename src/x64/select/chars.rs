@@ -55,7 +55,7 @@ impl Builder<'_, '_> {
     /// Turns the 26 letters that start at `from` into those that start at `to`.
     pub fn switch_case(&mut self, char: Operand, from: u8, to: u8, result: Option<Var>) {
         let (char, [from, to]) = (self.reg(char), [from, to].map(|code| Value::char(code).0 as i32));
-        self.emit(Instr::Lea(SCRATCH, Mem::at(char, -from)));
+        self.remark(Instr::Lea(SCRATCH, Mem::at(char, -from)), &"how far it is past the first letter, times 8");
         self.remark(Instr::cmp(SCRATCH, 26 << CHAR_SHIFT), &"a letter of that case?");
         self.remark(Instr::Lea(SCRATCH, Mem::at(char, to - from)), &"the same letter in the other");
         self.emit(Instr::mov(OUTPUT, char));

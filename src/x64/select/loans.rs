@@ -33,7 +33,10 @@ impl Builder<'_, '_> {
         }
         let string = self.reg(value);
         self.remark(Instr::mov(Mem::in_context(GROWING), 0), &"no short string may grow in place now");
-        self.emit(Instr::cmp(Mem::at(string, LENGTH), LONG_STRING as i32));
+        self.remark(
+            Instr::cmp(Mem::at(string, LENGTH), LONG_STRING as i32),
+            &"only a long string has a word for its room",
+        );
         self.emit(Instr::JumpIf(Condition::AboveOrEqual, long));
         self.emit(Instr::Label(done));
         self.rare_path(long, Some(done), |this| {
