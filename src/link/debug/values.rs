@@ -28,7 +28,10 @@ pub fn show(outline: Option<&Outline>, word: Program, types: &mut Types, unit: &
     };
     // Such elements need no copy, so there may be any number of them.
     let Some(element) = in_place else {
-        return (types.get(&copy, unit), word.if_it_is(GONE, missing(copy.words()), |word| copies::pieces(&copy, word)));
+        return (
+            types.get(&copy, unit),
+            word.if_it_is(GONE, missing(copy.words()), |word| copies::pieces(&copy, word)),
+        );
     };
     let count = word.clone().if_it_is(GONE, |gone| gone.drop().push(0), copies::length);
     let array = types.array(&element, count.into(), unit);

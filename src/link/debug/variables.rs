@@ -57,13 +57,7 @@ impl<'a> Variables<'a> {
             let variable =
                 unit.add(block, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable });
             let word = self.word(function, local, filled.get(&id).copied());
-            let (kind, location) = values::show(
-                self.locals.outlines.get(&local.variable),
-                word,
-                
-                &mut self.types,
-                unit,
-            );
+            let (kind, location) = values::show(self.locals.outlines.get(&local.variable), word, &mut self.types, unit);
             let variable = unit.get_mut(variable);
             variable.set(gimli::DW_AT_name, AttributeValue::String(self.placed.source.slice(local.name).into()));
             variable.set(gimli::DW_AT_type, AttributeValue::UnitRef(kind));
