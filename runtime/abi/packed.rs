@@ -20,11 +20,8 @@ impl Packed {
     /// A number, a char or a boolean.
     #[inline]
     pub fn push_constant(&mut self, constant: Value) {
-        match (constant.as_number(), constant.as_char()) {
-            (Some(number), _) => self.push(u8::from(number < 0) * NEGATIVE, (number ^ number >> 63) as u64),
-            (_, Some(code)) => self.push(CHAR, code.into()),
-            _ => self.push(BOOLEAN, (constant == Value::TRUE).into()),
-        }
+        let (kind, number) = kind_and_number(constant);
+        self.push(kind, number);
     }
 
     pub fn push_string(&mut self, chars: &[u8]) {
@@ -45,6 +42,32 @@ impl Packed {
         self.0.extend_from_slice(&item);
         self.0.truncate(self.0.len() - unused);
     }
+}
+
+#[inline(always)]
+fn kind_and_number(constant: Value) -> (u8, u64) {
+    match (constant.as_number(), constant.as_char()) {
+        (Some(number), _) => (u8::from(number < 0) * NEGATIVE, (number ^ number >> 63) as u64),
+        (_, Some(code)) => (CHAR, code.into()),
+        _ => (BOOLEAN, (constant == Value::TRUE).into()),
+    }
+}
+
+/// The bytes of an array of a few small constants, with the first lowest, and their count, which is below 16. This is
+/// what [`Packed`] would have, but made in registers.
+#[inline(always)]
+pub fn short_array(elements: impl DoubleEndedIterator<Item = Value> + ExactSizeIterator) -> Option<(u128, usize)> {
+    let header =
+        u64::from(ARRAY << 4 | 1) | (Some(elements.len()).filter(|length| (1..8).contains(length))? as u64) << 8;
+    let (mut bytes, mut length) = (0_u128, 2);
+    for element in elements.rev() {
+        let (kind, number) =
+            Some(element).filter(|it| !it.is_on_heap()).map(kind_and_number).filter(|it| it.1 >> 48 == 0)?;
+        let count = (2 * number + 1).ilog2().div_ceil(8);
+        bytes = bytes << ((8 + 8 * count) % 64) | u128::from(number << 8 | u64::from(kind << 4) | u64::from(count));
+        length += 1 + count as usize;
+    }
+    (length < 16).then_some((bytes << 16 | u128::from(header), length))
 }
 
 #[derive(Debug, PartialEq)]
@@ -83,6 +106,19 @@ impl<'packed> Iterator for Items<'packed> {
 mod tests {
     use super::super::value::{MAX_NUMBER, MIN_NUMBER};
     use super::*;
+
+    #[test]
+    fn a_short_array_has_the_same_bytes_either_way() {
+        let numbers = [0, -1, 1, 255, 256, -256, -257, 1 << 32, (1 << 48) - 1].map(Value::number);
+        let constants = [&numbers[..], &[Value::char(0), Value::char(200), Value::TRUE, Value::FALSE]].concat();
+        for array in constants.iter().flat_map(|&a| constants.iter().flat_map(move |&b| [vec![a, b], vec![b, a, b]])) {
+            let mut packed = Packed::default();
+            packed.start_array(array.len());
+            array.iter().for_each(|&constant| packed.push_constant(constant));
+            let short = short_array(array.into_iter()).map(|(bytes, length)| bytes.to_le_bytes()[..length].to_vec());
+            assert_eq!(short, Some(packed.0).filter(|bytes| bytes.len() < 16));
+        }
+    }
 
     #[test]
     fn items_come_back_as_they_went_in() {

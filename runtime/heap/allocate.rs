@@ -214,7 +214,7 @@ impl Heap {
             write(&mut cursor, self)?;
             let length = LONG_STRING - 1 - cursor.room();
             *(start as *mut u64) = length as u64;
-            self.context.heap_top = start + WORD + length.next_multiple_of(WORD);
+            self.context.heap_top = start + string_bytes(length % LONG_STRING, 0);
         }
         Some(Value::string_at(start as _))
     }

@@ -49,7 +49,7 @@ pub struct Frames {
     /// The lowest that the stack was seen since its unused pages were last given back.
     deepest: usize,
     /// How many frames the last major collection had to visit.
-    visited: usize,
+    pub visited: usize,
     /// The root slots of each site that a collection has met.
     root_slots: Vec<Option<Box<[u32]>>>,
     /// Working space for [`Homes`].

@@ -18,7 +18,7 @@ use foldhash::quality::FoldHasher;
 use super::live::{Live, View};
 use super::{Heap, Operand};
 use crate::runtime::abi::fault::Outcome;
-use crate::runtime::abi::packed::{Items, Packed};
+use crate::runtime::abi::packed::{Items, Packed, short_array};
 use crate::runtime::abi::value::{COPY_BLOCK, REMOVED_KEY, Value};
 use crate::runtime::os::interrupt::stop_if_interrupted;
 use crate::runtime::text::Padded;
@@ -148,7 +148,10 @@ impl Heap {
         match (self.short_digest(key), self.live(key).string()) {
             (Some(digest), _) => Ok(Some(digest)),
             (None, Some(chars)) => Ok(Some(self.keys.long(STRING, &chars))),
-            (None, None) => self.digest_array(key),
+            (None, None) => match short_array(self.elements(key).iter().map(|element| element.value())) {
+                Some((bytes, length)) => Ok(Some(self.keys.short(PACKED, bytes, length))),
+                None => self.digest_array(key),
+            },
         }
     }
 

@@ -183,7 +183,7 @@ impl Heap {
             let in_vain = !full && spaces.used_bytes() > used / 4 * 3;
             spaces.patience = if in_vain { (2 * spaces.patience).min(*PATIENCE.end()) } else { *PATIENCE.start() };
             spaces.allocated_since_major = 0;
-            spaces.statistics.count_major(started, spaces.used_bytes());
+            spaces.statistics.count_major(started, spaces.used_bytes(), roots.frames.visited);
             if spaces.used_bytes().saturating_add(request) > spaces.ceiling {
                 return Err(over_limit(limits.heap));
             }

@@ -13,6 +13,7 @@ pub struct Statistics {
     promoted: usize,
     largest_heap: usize,
     most_live: usize,
+    frames: usize,
 }
 
 #[derive(Default)]
@@ -55,13 +56,14 @@ impl Statistics {
         self.largest_heap = self.largest_heap.max(heap);
     }
 
-    pub fn count_major(&mut self, started: Option<Instant>, live: usize) {
+    pub fn count_major(&mut self, started: Option<Instant>, live: usize, frames: usize) {
         self.major.add(started);
+        self.frames += frames;
         self.most_live = self.most_live.max(live);
     }
 
     pub fn print(&self, young: usize, heap: usize) {
-        let Statistics { minor, major, allocated, promoted, largest_heap, most_live } = self;
+        let Statistics { minor, major, allocated, promoted, largest_heap, most_live, frames } = self;
         let (allocated, largest_heap) = (allocated + young, heap.max(*largest_heap));
         let text = format!(
             "gc: minor collections: {minor}\n\
@@ -69,7 +71,8 @@ impl Statistics {
              gc: allocated: {allocated} bytes\n\
              gc: promoted: {promoted} bytes\n\
              gc: largest old generation: {largest_heap} bytes\n\
-             gc: most alive after a major collection: {most_live} bytes\n"
+             gc: most alive after a major collection: {most_live} bytes\n\
+             gc: frames visited by major collections: {frames}\n"
         );
         // There is nowhere left to report a failure of this.
         let _ = write_all(libc::STDERR_FILENO, text.as_bytes());

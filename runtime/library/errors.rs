@@ -54,6 +54,8 @@ fn advice(fault: Fault, got: Live<'_>) -> Option<&'static str> {
     Some(match (fault, got.view()) {
         (Fault::Comparison, View::Char(_)) => "order chars by their codes, as in `ord(a) < ord(b)`",
         (Fault::Comparison, View::String(_) | View::Array(_)) => "order any two values with `compare(a, b) < 0`",
+        (Fault::NotIterable, View::Number(_)) => "to count, write `for i in 0..n - 1:`",
+        (Fault::IndexNotNumber, View::String(_)) => "a table takes any key; an empty one is `{}`",
         (Fault::Arithmetic, View::Char(_)) => "`ord` gives the code of a char, and `chr` the char of a code",
         (Fault::Arithmetic, View::String(_)) => "`to_number` reads the number in a string",
         (Fault::NotChar, View::String(_)) => "a char is written in single quotes, and `s[0]` is the first of a string",
@@ -72,10 +74,10 @@ const ADDS: &str = "`+` adds two numbers or joins two texts; `to_string` makes t
 #[cold]
 pub fn cannot_add(a: Live<'_>, b: Live<'_>) -> Box<Stop> {
     let help = match (a.view(), b.view()) {
-        (View::Array(_), View::Array(_)) => "`concat(a, b)` joins two arrays",
+        (View::Array(_), View::Array(_)) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
         (View::Array(_), View::Number(_) | View::Boolean(_)) => "`push(a, v)` adds an element to an array",
         (View::Char(_), View::Number(_)) | (View::Number(_), View::Char(_)) => {
-            "`chr(ord(c) + n)` counts on from a char; `to_string` makes text of any value"
+            "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value"
         }
         _ => ADDS,
     };

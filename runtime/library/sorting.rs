@@ -19,10 +19,12 @@ const FEW: usize = 4;
 
 pub fn sort(Runtime { heap, .. }: &mut Runtime, a: Operand) -> Outcome<Value> {
     let length = heap.length(a);
-    if heap.elements(a).iter().all(|element| element.value().as_number().is_some()) {
+    let all = |test: fn(Value) -> bool| heap.elements(a).iter().all(|element| test(element.value()));
+    // Numbers sort as their words do, and so do chars.
+    if all(|value| value.as_number().is_some()) || all(|value| value.as_char().is_some()) {
         return heap.new_array(length, |list, heap| {
             list.extend_from_slice(heap.elements(a));
-            list.as_slice().sort_unstable_by_key(|number| number.value().0.cast_signed());
+            list.as_slice().sort_unstable_by_key(|element| element.value().0.cast_signed());
         });
     }
     heap.make_scratch(length * size_of::<u128>())?;

@@ -3,7 +3,7 @@
 use super::Runtime;
 use super::errors::{key_not_found, unfit_key};
 use crate::runtime::abi::fault::{Outcome, Stop};
-use crate::runtime::abi::value::Value;
+use crate::runtime::abi::value::{LONG_STRING, Value};
 use crate::runtime::heap::{Block, Heap, Key, KeyBuffer, Live, Lookup, Operand, Table, array_bytes, string_bytes};
 
 /// A table of the keys and values that take turns in `pairs`, or of none if that is no array.
@@ -116,7 +116,17 @@ fn each_key(
 /// A copy of the key at a position.
 #[inline]
 pub(super) fn key_at(heap: &mut Heap, t: Operand, position: usize) -> Outcome<Value> {
-    heap.build(key_bytes(heap.table(t), position), |block, heap| copy_key(block, heap.table(t), position))
+    let short = heap.try_build(string_bytes(LONG_STRING, 0), |block, heap| {
+        match heap.table(t).key_at(position, &mut KeyBuffer::default()) {
+            Key::Plain(value) => Some(value),
+            Key::String(chars) => (chars.len() < LONG_STRING).then(|| block.string(chars)),
+            Key::Array(_) => None,
+        }
+    });
+    short.map_or_else(
+        || heap.build(key_bytes(heap.table(t), position), |block, heap| copy_key(block, heap.table(t), position)),
+        Ok,
+    )
 }
 
 #[inline]

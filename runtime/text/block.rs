@@ -1,16 +1,25 @@
 //! Sixteen chars in one register.
 
 use std::arch::x86_64::{
-    __m128i, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_movemask_epi8, _mm_or_si128,
-    _mm_set_epi64x, _mm_set1_epi8, _mm_xor_si128,
+    __m128i, _mm_add_epi8, _mm_and_si128, _mm_andnot_si128, _mm_cmpeq_epi8, _mm_cmplt_epi8, _mm_movemask_epi8,
+    _mm_or_si128, _mm_set_epi64x, _mm_set1_epi8, _mm_srli_si128, _mm_xor_si128,
 };
+
+use crate::runtime::abi::value::COPY_BLOCK;
+
+/// A mask for the first `count` of `N` chars, in one load.
+#[inline(always)]
+pub fn first_ones<const N: usize>(count: usize) -> [u8; N] {
+    static ONES_THEN_ZEROS: [[u8; COPY_BLOCK]; 2] = [[u8::MAX; _], [0; _]];
+    ONES_THEN_ZEROS.as_flattened()[COPY_BLOCK - count.min(COPY_BLOCK)..].first_chunk().copied().unwrap_or([0; N])
+}
 
 /// A test gives all ones in each char for which it holds.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Block(__m128i);
 
-/// Every method is one or two instructions of SSE2.
+/// Every method is a few instructions of SSE2.
 macro_rules! sse2 {
     ($instructions:expr) => {
         // SAFETY: every x86-64 has SSE2, and these instructions touch no memory.
@@ -50,6 +59,14 @@ impl Block {
     #[inline]
     pub fn flip(self, bits: u8, test: Block) -> Block {
         Block(sse2!(_mm_xor_si128(self.0, _mm_and_si128(test.0, _mm_set1_epi8(bits.cast_signed())))))
+    }
+
+    /// Drops the char at `position`, and moves the later ones up.
+    #[inline]
+    pub fn without(self, position: usize) -> Block {
+        // SAFETY: any sixteen bytes are a block.
+        let before = unsafe { std::mem::transmute::<[u8; COPY_BLOCK], __m128i>(first_ones(position % COPY_BLOCK)) };
+        Block(sse2!(_mm_or_si128(_mm_and_si128(before, self.0), _mm_andnot_si128(before, _mm_srli_si128::<1>(self.0)))))
     }
 
     /// A bit for each char for which this test holds, with the first lowest.

@@ -1,6 +1,5 @@
 //! Changing single chars, a block at a time: their case, or one for another.
 
-use super::block::Block;
 use super::cursor::Cursor;
 use super::padded::Padded;
 use crate::runtime::abi::value::{COPY_BLOCK, LONG_STRING};
@@ -38,22 +37,12 @@ pub fn swap(text: Padded<'_>, old: u8, new: u8, cursor: &mut Cursor<'_>) {
 /// Writes `text` without any `old`, if it is shorter than a block.
 #[inline(always)]
 pub fn delete(text: Padded<'_>, old: u8, cursor: &mut Cursor<'_>) -> Option<()> {
-    static FIRST_CHARS: [u128; COPY_BLOCK] = {
-        let mut masks = [0; _];
-        let mut count = 0;
-        while count < COPY_BLOCK {
-            masks[count] = (1 << (8 * count)) - 1;
-            count += 1;
-        }
-        masks
-    };
     let mut marks = (text.len() < COPY_BLOCK).then(|| text.marks(0, |block| block.is(old)))?;
-    let (mut chars, mut length) = (text.leading(), text.len());
+    let (mut chars, mut length) = (text.block(0), text.len());
     while marks != 0 {
-        let before = FIRST_CHARS[marks.trailing_zeros() as usize % COPY_BLOCK];
-        chars = chars & before | chars >> 8 & !before;
+        chars = chars.without(marks.trailing_zeros() as usize);
         (marks, length) = ((marks & (marks - 1)) >> 1, length - 1);
     }
-    cursor.add_block(Block::of_words(chars as u64, (chars >> 64) as u64), length);
+    cursor.add_block(chars, length);
     Some(())
 }

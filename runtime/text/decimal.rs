@@ -76,19 +76,20 @@ pub struct Numeral {
 }
 
 impl Numeral {
-    /// The usual case, with no branch on how many digits there are: one to seven of them, after at most a `-`.
+    /// The usual case, with no branch on how many digits there are: some of them after at most a `-`, in under eight chars.
     #[inline(always)]
     pub fn short(text: Padded<'_>) -> Option<Numeral> {
-        let is_negative = text.leading() as u8 == b'-';
-        let digits = (text.leading() >> (8 * u32::from(is_negative))) as u64 ^ ZEROS;
+        let is_negative = text.leading_word() as u8 == b'-';
+        let digits = text.leading_word() >> (8 * u32::from(is_negative)) ^ ZEROS;
         // Adding 118 takes a byte above 9 to the top bit. What that carries spoils only later bytes.
         let others = (digits.wrapping_add(u64::from_le_bytes([118; 8])) | digits) & u64::from_le_bytes([128; 8]);
-        let digit_count = Some(others.trailing_zeros() as usize / 8).filter(|count| (1..8).contains(count))?;
+        let digit_count = others.trailing_zeros() as usize / 8;
+        let length = Some(usize::from(is_negative) + digit_count).filter(|&length| digit_count > 0 && length < 8)?;
         let twos = (digits << (64 - 8 * digit_count)).wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
         let fours = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0xffff_0000_ffff;
         let size = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64;
         let number = Some(std::hint::select_unpredictable(is_negative, -size, size));
-        Some(Numeral { number, digit_count, length: usize::from(is_negative) + digit_count })
+        Some(Numeral { number, digit_count, length })
     }
 
     pub fn at_start_of(text: &[u8]) -> Numeral {
@@ -126,7 +127,7 @@ mod tests {
             assert_eq!(Numeral::at_start_of(&written).number, Some(number));
             written.extend(b"\xfa9 and some padding");
             let short = Numeral::short(Padded::within(&written)).and_then(|numeral| numeral.number);
-            assert_eq!(short, Some(number).filter(|number| number.abs() < 10_000_000));
+            assert_eq!(short, Some(number).filter(|number| (-999_999..10_000_000).contains(number)));
         }
     }
 }

@@ -40,7 +40,10 @@ impl<'text> FewMatches<'text> {
 
     #[inline(always)]
     pub fn count(&self) -> usize {
-        self.starts.count_ones() as usize
+        // Not every x86-64 can count bits in one instruction, and lines have few fields.
+        std::iter::successors(Some(self.starts), |bits| Some(bits & bits.wrapping_sub(1)))
+            .take_while(|&bits| bits != 0)
+            .count()
     }
 
     /// Calls `visit` on the text before each match, and on that after the last.

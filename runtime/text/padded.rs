@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 
-use super::block::Block;
+use super::block::{Block, first_ones};
 use crate::runtime::abi::value::{COPY_BLOCK, EVERY_CHAR};
 
 /// A slice of chars after which one more block can be read. What that holds means nothing.
@@ -58,10 +58,15 @@ impl<'chars> Padded<'chars> {
     /// The first block as a number, with the first char lowest and zeros after the last.
     #[inline]
     pub fn leading(self) -> u128 {
-        static ONES_THEN_ZEROS: [[u8; COPY_BLOCK]; 2] = [[u8::MAX; _], [0; _]];
-        let mask = ONES_THEN_ZEROS.as_flattened()[COPY_BLOCK - self.length.min(COPY_BLOCK)..].first_chunk();
         // SAFETY: the block ends within the padding.
-        unsafe { self.start.cast::<u128>().read_unaligned() & mask.map_or(0, |&mask| u128::from_le_bytes(mask)) }
+        unsafe { self.start.cast::<u128>().read_unaligned() & u128::from_le_bytes(first_ones(self.length)) }
+    }
+
+    /// The same for the first word.
+    #[inline]
+    pub fn leading_word(self) -> u64 {
+        // SAFETY: the word ends within the padding.
+        unsafe { self.start.cast::<u64>().read_unaligned() & u64::from_le_bytes(first_ones(self.length)) }
     }
 
     /// A bit for each of up to 64 chars from `position` on that passes `test`.

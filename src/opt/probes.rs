@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::analysis::effects::{Effects, Memory};
 use crate::ids::Table;
-use crate::ir::{Access, BlockId, Fact, Function, Inst, Op, Operand, Program, Range, Test, Var};
+use crate::ir::{Access, BlockId, Exit, ExitKind, Fact, Function, Inst, Op, Operand, Program, Range, Test, Var};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
 use crate::syntax::Span;
@@ -61,7 +61,21 @@ fn rewrite(function: &mut Function, block: BlockId, effects: &Effects, probes: &
         probes.retain(|probe| !probe.rests_on.overlaps(touched.writes));
         body.push(inst);
     }
+    branch_on_probe(&body, &mut function.blocks[block].exit);
     function.blocks[block].body = body;
+}
+
+/// A branch on `has` needs no boolean in between.
+fn branch_on_probe(body: &[Inst], exit: &mut Exit) {
+    if let ([.., probe, has], ExitKind::Branch { test: test @ (Test::Equal | Test::NotEqual), .. }) =
+        (body, &mut exit.kind)
+        && (probe.op, has.op) == (Op::Probe, Op::Test(Test::NotEqual))
+        && exit.operands[0].var() == has.result
+        && [Operand::TRUE, Operand::FALSE].contains(&exit.operands[1])
+    {
+        *test = if exit.operands[1] == Operand::TRUE { test.negated() } else { *test };
+        exit.operands = has.operands.clone();
+    }
 }
 
 fn table_and_key(function: &Function, inst: &Inst) -> Option<[Operand; 2]> {
