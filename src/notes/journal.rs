@@ -38,6 +38,8 @@ pub enum Decision {
     Looped,
     /// A check stays.
     Checked(Doubt),
+    /// A check is made once before its loop. Only a copy of the loop, for when that fails, still has it.
+    Hoisted,
     /// An append makes a new string.
     Copied(Copying),
     /// The loop takes this many turns at once.

@@ -1,6 +1,6 @@
 //! Runs both arms of a short `if` and picks a result, so that the processor has no branch to guess wrong.
 
-use crate::ir::{Arithmetic, BlockId, Exit, ExitKind, Function, Inst, Op, Operands, Overflow, Program, Test};
+use crate::ir::{Arithmetic, BlockId, Exit, ExitKind, Function, Inst, Op, Operand, Operands, Overflow, Program, Test};
 use crate::runtime::abi::tags::Tags;
 
 /// Of both arms and the moves together, in about a cycle's worth of the processor's width each.
@@ -30,7 +30,34 @@ fn cost(inst: &Inst) -> Option<usize> {
     }
 }
 
+/// What both arms work out alike, such as `count + 1`, is worked out once before them.
+fn share_work(function: &mut Function, block: BlockId) -> Option<()> {
+    let ExitKind::Branch { then, otherwise, .. } = function.blocks[block].exit.kind else { return None };
+    let [first, second] = [then, otherwise].map(|arm| &function.blocks[arm]);
+    let is_diamond = first.exit.kind == second.exit.kind && matches!(first.exit.kind, ExitKind::Jump(_));
+    if !is_diamond || first.body.len().max(second.body.len()) > HIGHEST_COST {
+        return None;
+    }
+    let (position, twin) =
+        first.body.iter().enumerate().filter(|(_, inst)| inst.is_total()).find_map(|(position, inst)| {
+            Some((
+                position,
+                second.body.iter().position(|twin| (twin.op, &twin.operands) == (inst.op, &inst.operands))?,
+            ))
+        })?;
+    let (shared, twin) = (function.blocks[then].body.remove(position), function.blocks[otherwise].body.remove(twin));
+    let (kept, dropped) = (Operand::from(shared.result?), Operand::from(twin.result?));
+    function.facts[shared.result?] = function.fact(kept).join(function.fact(dropped));
+    function.blocks[otherwise]
+        .operands_mut()
+        .filter(|operand| **operand == dropped)
+        .for_each(|operand| *operand = kept);
+    function.blocks[block].body.push(shared);
+    share_work(function, block)
+}
+
 fn convert(function: &mut Function, block: BlockId) -> Option<()> {
+    share_work(function, block);
     let Exit { kind: ExitKind::Branch { test, then, otherwise }, ref operands, origin } = function.blocks[block].exit
     else {
         return None;
@@ -87,6 +114,13 @@ mod tests {
     #[test]
     fn an_overflow_counts_only_in_the_arm_that_is_taken() {
         across("conditional-moves", &format!("{NUMBERS} print(if b == 1: a * 3 else: a)")).counts("checked if", 0, 1);
+    }
+
+    #[test]
+    fn what_both_arms_do_is_done_once() {
+        let source =
+            format!("{NUMBERS} def f(a, b): if b > 99: a else: if a < b: f(b, b + 1) else: f(a, b + 1) in f(a, b)");
+        across("conditional-moves", &source).counts("= add", 2, 1).counts("select", 0, 1);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::ids::{Id, Table};
-use crate::ir::{BlockId, Function, Operand, Predecessors, Var};
+use crate::ir::{Block, BlockId, ExitKind, Function, Loop, Operand, Operands, Predecessors, Var};
 
 /// A repair may walk from every use back to the definitions, so a function with more blocks than this is left as it is.
 pub const MOST_BLOCKS: usize = 1500;
@@ -91,6 +91,36 @@ impl Duplicator {
         }
         copy.operands_mut().for_each(|operand| *operand = renamed.get(operand).copied().unwrap_or(*operand));
         function.blocks.push(copy)
+    }
+
+    /// Gives the header of the copy. Its ways round lead to `round`, or else to that header.
+    pub fn copy_loop(&mut self, function: &mut Function, found: &Loop, round: Option<BlockId>) -> BlockId {
+        let (first_copy, origin) = (function.blocks.len() as u32, function.blocks[found.header].exit.origin);
+        let copy_of = |block: BlockId| BlockId(first_copy + block.0 - found.header.0);
+        found.blocks().for_each(|block| _ = self.copy(function, block));
+        for block in found.blocks() {
+            let inside = |to: BlockId| round.filter(|_| to == found.header).unwrap_or(copy_of(to));
+            function.blocks[copy_of(block)].exit.map_successors(|to| if found.contains(to) { inside(to) } else { to });
+            // Each way out is a join now, and a branch may not lead straight to one.
+            for way_out in function.blocks[block].exit.successors().filter(|&successor| !found.contains(successor)) {
+                for from in [block, copy_of(block)] {
+                    let between = function.blocks.push(Block::jump(way_out, &[], origin));
+                    function.blocks[from].exit.map_successors(|to| if to == way_out { between } else { to });
+                }
+            }
+        }
+        copy_of(found.header)
+    }
+
+    /// Gives a loop's first turn a copy of its own.
+    pub fn peel(&mut self, function: &mut Function, found: &Loop) {
+        // That turn may have several ways round, and a loop has one way in.
+        let mut parameters = function.blocks[found.header].parameters.clone();
+        parameters.iter_mut().for_each(|parameter| *parameter = function.copy_var(*parameter));
+        let arguments: Operands = parameters.iter().map(|&var| var.into()).collect();
+        let way_in = Block::jump(found.header, &arguments, function.blocks[found.preheader].exit.origin);
+        let way_in = function.blocks.push(Block { parameters, ..way_in });
+        function.blocks[found.preheader].exit.kind = ExitKind::Jump(self.copy_loop(function, found, Some(way_in)));
     }
 
     pub fn finish(mut self, function: &mut Function) {

@@ -55,18 +55,21 @@ fn fuse(function: &mut Function, block: BlockId) -> Option<()> {
     let Range { low, high } = onward.taken_for.meet(inside.taken_for);
     let count = i32::try_from(high - low).ok().filter(|&span| span >= 0).map(|span| i64::from(span) + 1)?;
 
-    // The difference may wrap round, but never into the interval.
-    let (offset, origin) =
-        (function.new_var(Fact::number(Range::ALL), Span::default()), function.blocks[block].exit.origin);
-    let subtract = Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored);
+    let (mut offset, origin) = (onward.tested, function.blocks[block].exit.origin);
+    if low != 0 {
+        // The difference may wrap round, but never into the interval.
+        let difference = function.new_var(Fact::number(Range::ALL), Span::default());
+        let subtract = Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored);
+        function.blocks[block].body.push(Inst::new(
+            subtract,
+            &[offset, Operand::of_number(low)],
+            Some(difference),
+            origin,
+        ));
+        offset = difference.into();
+    }
     let branch = ExitKind::Branch { test: Test::Within, then: inside.to, otherwise: outside.to };
-    function.blocks[block].body.push(Inst::new(
-        subtract,
-        &[onward.tested, Operand::of_number(low)],
-        Some(offset),
-        origin,
-    ));
-    function.blocks[block].exit = Exit::new(branch, &[offset.into(), Operand::of_number(count)], origin);
+    function.blocks[block].exit = Exit::new(branch, &[offset, Operand::of_number(count)], origin);
     function.blocks[onward.to].take();
     Some(())
 }

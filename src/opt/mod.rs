@@ -3,6 +3,7 @@
 //! No pass adds, drops or reorders an error, or lets a program tell two objects from one.
 
 mod analysis;
+mod carry;
 mod conditional_moves;
 mod conditions;
 mod dead_code;
@@ -19,6 +20,8 @@ mod nest;
 mod ownership;
 mod peel;
 mod probes;
+mod prechecks;
+mod prelude;
 mod quotients;
 mod release;
 mod reuse;
@@ -26,6 +29,7 @@ mod scalars;
 mod simplify;
 mod sink;
 mod tail_calls;
+mod tallies;
 #[cfg(test)]
 mod testing;
 mod text;
@@ -85,9 +89,13 @@ const OPTIMISED: &[Pass] = &[
     ("dead-code", dead_code::run),
     ("joins", joins::run),
     ("intervals", intervals::run),
+    // Make the turns of loops cheap.
+    ("tallies", tallies::run),
     ("vectorise", vectorise::run),
-    // These run code that the source would have skipped, so facts are not to be trusted after them.
+    ("carry", carry::run),
+    ("prechecks", prechecks::run),
     ("quotients", quotients::run),
+    // These run code that the source would have skipped, so facts are not to be trusted after them.
     ("hoist", hoist::run),
     ("conditional-moves", conditional_moves::run),
     ("sink", sink::run),

@@ -6,8 +6,8 @@
 use super::analysis::effects::{Effects, Memory};
 use super::duplicate::{Duplicator, MOST_BLOCKS};
 use super::{reuse, simplify};
-use crate::ids::{Id, Table};
-use crate::ir::{Block, BlockId, ExitKind, Function, Loop, Op, Operand, Operands, Program, Var};
+use crate::ids::Table;
+use crate::ir::{BlockId, Function, Loop, Op, Operand, Program, Var};
 
 /// In instructions and blocks.
 const LARGEST_LOOP: usize = 80;
@@ -26,7 +26,7 @@ pub fn run(program: &mut Program) {
             continue;
         }
         let mut duplicator = Duplicator::new(function);
-        chosen.iter().for_each(|found| peel(function, found, &mut duplicator));
+        chosen.iter().for_each(|found| duplicator.peel(function, found));
         duplicator.finish(function);
         reuse::reuse(function, &effects);
         simplify::simplify(function, &program.literals, true);
@@ -64,33 +64,6 @@ fn repeats_work(
         }
     }
     false
-}
-
-fn peel(function: &mut Function, found: &Loop, duplicator: &mut Duplicator) {
-    let first_copy = function.blocks.len() as u32;
-    let copy_of = |block: BlockId| BlockId(first_copy + block.0 - found.header.0);
-    found.blocks().for_each(|block| _ = duplicator.copy(function, block));
-    function.blocks[found.preheader].exit.kind = ExitKind::Jump(copy_of(found.header));
-
-    // The first turn may have several ways round, and a loop has one way in.
-    let origin = function.blocks[found.preheader].exit.origin;
-    let parameters = function.blocks[found.header].parameters.clone();
-    let parameters: smallvec::SmallVec<[Var; 4]> = parameters.into_iter().map(|var| function.copy_var(var)).collect();
-    let arguments: Operands = parameters.iter().map(|&var| var.into()).collect();
-    let preheader = function.blocks.push(Block { parameters, ..Block::jump(found.header, &arguments, origin) });
-
-    for block in found.blocks() {
-        let inside = |successor: BlockId| if successor == found.header { preheader } else { copy_of(successor) };
-        function.blocks[copy_of(block)].exit.map_successors(|to| if found.contains(to) { inside(to) } else { to });
-        // Each way out is a join now, and a branch may not lead straight to one.
-        for way_out in function.blocks[block].exit.successors().filter(|&successor| !found.contains(successor)) {
-            for from in [block, copy_of(block)] {
-                let between = BlockId::new(function.blocks.len());
-                function.blocks[from].exit.map_successors(|to| if to == way_out { between } else { to });
-                function.blocks.push(Block::jump(way_out, &[], origin));
-            }
-        }
-    }
 }
 
 #[cfg(test)]

@@ -6,3 +6,4 @@ pub mod evaluate;
 pub mod flow;
 pub mod live;
 pub mod path;
+pub mod roles;

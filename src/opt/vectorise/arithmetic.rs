@@ -5,8 +5,6 @@
 
 use super::compare::constant;
 use super::graph::NONE;
-use super::prelude::{FACTORS, SMALL};
-use super::roles::LONGEST_STRIDE;
 use super::turn::Turn;
 use super::values::{Form, Lanes, Value};
 use super::{Outcome, Setback};
@@ -14,6 +12,8 @@ use crate::ir::kernel::{Lanewise, NodeId, Width};
 use crate::ir::{Arithmetic, Combination, Dividend, Fact, Op, Range, Test};
 use crate::notes::Obstacle;
 use crate::opt::analysis::evaluate::{arithmetic, evaluate};
+use crate::opt::analysis::roles::LONGEST_STRIDE;
+use crate::opt::prelude::{FACTORS, SMALL};
 use crate::runtime::abi::tags::Tags;
 
 const SIGN: u64 = 1 << 63;
@@ -92,7 +92,10 @@ impl Turn<'_> {
         match value {
             _ if known.meet(range) == known => return self.number(value),
             _ if !self.is_wide() => return Err(Setback::TooNarrow),
-            Value::Fixed(number) => return self.prelude.confine(number, range).and_then(|()| self.number(value)),
+            Value::Fixed(number) => {
+                self.prelude.confine(number, range)?;
+                return self.number(value);
+            }
             _ => {}
         }
         let node = self.number(value)?.node;

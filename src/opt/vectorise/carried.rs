@@ -1,8 +1,6 @@
 //! The loop's parameters: what each is in a turn, and what the plain loop goes on with after the kernel.
 
 use super::graph::{ALL, NONE};
-use super::prelude::Code;
-use super::roles::Role;
 use super::turn::Turn;
 use super::values::{Form, Lanes, Value};
 use super::{FEWEST_TURNS, Outcome, Setback};
@@ -10,6 +8,8 @@ use crate::ir::kernel::{Kernel, KernelId, Lanewise, Node, NodeId, State, Width};
 use crate::ir::{Arithmetic, Combination, Fact, Op, Operand, Operands, Overflow, Range, Test};
 use crate::notes::Obstacle;
 use crate::opt::analysis::evaluate::evaluate;
+use crate::opt::analysis::roles::Role;
+use crate::opt::prelude::Code;
 use crate::runtime::abi::tags::Tags;
 
 /// No part of a sum can overflow if it starts in this range, if the `ADDENDS` add up to no more than `MOST_ADDED`, and if
@@ -82,8 +82,8 @@ impl Turn<'_> {
         self.needs_run_up()?;
         match wanted.tags {
             Tags::NONE => Err(Setback::TooNarrow),
-            Tags::NUMBER => self.prelude.confine(start, wanted.range),
-            tags => self.prelude.guard_tags(start, tags),
+            Tags::NUMBER => Ok(self.prelude.confine(start, wanted.range)?),
+            tags => Ok(self.prelude.guard_tags(start, tags)?),
         }
     }
 

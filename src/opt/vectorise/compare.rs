@@ -1,13 +1,13 @@
 //! Tests and choices: as a limit on the turns where they follow a counter, and otherwise as masks.
 
 use super::graph::{ALL, NONE};
-use super::roles::Role;
 use super::turn::{Condition, Turn};
 use super::values::{Form, Lanes, Value};
 use super::{Outcome, Setback};
 use crate::ir::kernel::{Lanewise, NodeId};
 use crate::ir::{Arithmetic, Combination, Fact, Op, Operand, Range, Test};
 use crate::notes::Obstacle;
+use crate::opt::analysis::roles::Role;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::{ARRAY_TAG, CHAR_TAG, STRING_TAG, TAG_MASK, Value as Constant};
 
@@ -59,7 +59,7 @@ impl Turn<'_> {
         if test == Test::Within {
             self.prelude.guard(Test::GreaterOrEqual, b, Operand::ZERO)?;
         }
-        self.prelude.guard(test, a, b)
+        Ok(self.prelude.guard(test, a, b)?)
     }
 
     /// For a test that goes on holding once it does. In an arm, it need not do so yet when the loop starts.
@@ -70,7 +70,7 @@ impl Turn<'_> {
         self.prelude.keep_small(bound)?;
         let (base, offset) = self.prelude.split(first);
         let bound = self.prelude.offset(bound, -offset)?;
-        self.prelude.guard(test, base, bound)
+        Ok(self.prelude.guard(test, base, bound)?)
     }
 
     pub fn condition(&mut self, test: Test, operands: [Value; 2]) -> Outcome<Condition> {

@@ -28,7 +28,7 @@ pub struct Cell {
 impl Turn<'_> {
     pub fn sequence(&mut self, container: Value) -> Outcome<Operand> {
         let Value::Fixed(container) = container else { return Err(Setback::Obstacle(Obstacle::Scattered)) };
-        self.prelude.flat(container)
+        Ok(self.prelude.flat(container)?)
     }
 
     /// Where the facts allow both, what the elements can be decides which to bet on.
@@ -160,10 +160,10 @@ impl Turn<'_> {
                 if a != b {
                     offset = self.prelude.pure(Op::Select(Test::Equal), &[a, b, offset, count]);
                 }
-                self.prelude.guard(Test::Outside, offset, count)
+                Ok(self.prelude.guard(Test::Outside, offset, count)?)
             }
             None if a == b => Err(Setback::Obstacle(Obstacle::Dependence)),
-            None => self.prelude.guard(Test::NotEqual, a, b),
+            None => Ok(self.prelude.guard(Test::NotEqual, a, b)?),
         }
     }
 }

@@ -5,15 +5,13 @@
 //! processor without AVX2. So errors are exact, and the kernel is free to *bet* that numbers are small, or that a tag is
 //! the usual one.
 //!
-//! [`roles`] looks at the loop's parameters, [`turn`] follows its body, and [`wiring`] puts the result in place.
+//! [`Roles`] looks at the loop's parameters, [`turn`] follows its body, and [`wiring`] puts the result in place.
 
 mod arithmetic;
 mod carried;
 mod compare;
 mod graph;
 mod memory;
-mod prelude;
-mod roles;
 #[cfg(test)]
 mod tests;
 mod turn;
@@ -21,12 +19,13 @@ mod values;
 mod wiring;
 
 use carried::Plan;
-use roles::{Limit, MOST_PARAMETERS, Roles};
 use turn::Turn;
 
+use super::analysis::roles::{Limit, MOST_PARAMETERS, Roles};
+use super::prelude::{Hopeless, World};
 use crate::ids::Id;
 use crate::ir::kernel::{KernelId, Width};
-use crate::ir::{Function, Inst, Loop, Op, Operand, Operands, Origin, Program, Sites};
+use crate::ir::{Function, Inst, Loop, Op, Operand, Operands, Origin, Program};
 use crate::notes::{Decision, Obstacle};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
@@ -48,11 +47,10 @@ enum Setback {
     Miscast(usize),
 }
 
-/// The fields of the [`Program`] that a prelude needs.
-#[derive(Clone, Copy)]
-struct World {
-    kinds: Tags,
-    resized: Sites,
+impl From<Hopeless> for Setback {
+    fn from(_: Hopeless) -> Setback {
+        Setback::Obstacle(Obstacle::Unlikely)
+    }
 }
 
 type Outcome<T> = Result<T, Setback>;
@@ -60,7 +58,7 @@ type Outcome<T> = Result<T, Setback>;
 type Refusal = (Obstacle, Origin);
 
 pub fn run(program: &mut Program) {
-    let world = World { kinds: program.kinds, resized: program.resized };
+    let world = World::of(program);
     for function in program.functions.values_mut() {
         let loops: Vec<Loop> = function.cfg.loops.values().copied().collect();
         for found in &loops {

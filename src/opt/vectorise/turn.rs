@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{ALL, Graph, NONE};
 use super::memory::Cell;
-use super::prelude::Prelude;
-use super::roles::{Roles, staying_test};
 use super::values::{Form, Lanes, Value};
-use super::{Outcome, Setback, World};
+use super::{Outcome, Setback};
 use crate::ir::kernel::{Hazard, Lanewise, NodeId, State, Stream, Width};
 use crate::ir::{Arithmetic, BlockId, ExitKind, Fact, Function, Inst, Loop, Op, Operand, Overflow, Test, Var};
 use crate::notes::Obstacle;
+use crate::opt::analysis::roles::{Roles, staying_test};
+use crate::opt::prelude::{Prelude, World};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
 

@@ -2,13 +2,13 @@
 
 use super::graph::{ALL, NONE};
 use super::memory::position_in;
-use super::roles::LONGEST_STRIDE;
 use super::turn::Turn;
 use super::{Outcome, Setback};
 use crate::ir::kernel::{Lanewise, Node, NodeId, State, Width};
 use crate::ir::{Arithmetic, Fact, Op, Operand, Range, Test};
 use crate::notes::Obstacle;
 use crate::opt::analysis::evaluate::arithmetic;
+use crate::opt::analysis::roles::LONGEST_STRIDE;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::{CHAR_SHIFT, CHAR_TAG, Value as Constant};
 

@@ -15,12 +15,12 @@
 
 use super::FEWEST_TURNS;
 use super::carried::Plan;
-use super::prelude::Action;
-use super::roles::Limit;
 use crate::ir::{
     Arithmetic, Block, BlockId, Combination, Exit, ExitKind, Fact, Function, Inst, Loop, Op, Operand, Operands, Origin,
     Overflow, Range, Test,
 };
+use crate::opt::analysis::roles::Limit;
+use crate::opt::prelude::{Code, place_guard};
 use crate::runtime::abi::tags::Tags;
 use crate::syntax::Span;
 
@@ -41,14 +41,13 @@ struct Wiring<'a> {
 }
 
 pub fn wire(function: &mut Function, found: &Loop, limit: Limit, plan: Plan, has_run_up: bool) {
-    // The plan has numbered its variables from here.
-    plan.code.facts.iter().for_each(|&fact| _ = function.new_var(fact, Span::default()));
+    plan.code.declare(function);
     function.kernels.push(plan.kernel);
     let (starts, origin) =
         (function.blocks[found.preheader].exit.operands.clone(), function.blocks[found.header].exit.origin);
     let mut wiring = Wiring { function, limit, header: found.header, block: found.preheader, origin };
     if !has_run_up {
-        let ends = wiring.try_kernel(&starts, plan.code.actions, &plan.ends);
+        let ends = wiring.try_kernel(&starts, plan.code, &plan.ends);
         return wiring.jump(found.header, &ends);
     }
     let (again, mut restarts) = wiring.join();
@@ -60,7 +59,7 @@ pub fn wire(function: &mut Function, found: &Loop, limit: Limit, plan: Plan, has
 
     restarts = wiring.function.blocks[found.header].parameters.iter().map(|&parameter| parameter.into()).collect();
     wiring.stop_at(found, stop.into());
-    let ends = wiring.try_kernel(&restarts, plan.code.actions, &plan.ends);
+    let ends = wiring.try_kernel(&restarts, plan.code, &plan.ends);
     wiring.go_again(again, ends, PAUSE);
 }
 
@@ -96,17 +95,8 @@ impl Wiring<'_> {
         }
     }
 
-    fn guard(&mut self, test: Test, operands: [Operand; 2], skip: BlockId) {
-        if test.decide(self.function.fact(operands[0]), self.function.fact(operands[1])) != Some(true) {
-            let (then, otherwise) = (self.new_block(), self.function.blocks.push(Block::jump(skip, &[], self.origin)));
-            self.function.blocks[self.block].exit =
-                Exit::new(ExitKind::Branch { test, then, otherwise }, &operands, self.origin);
-            self.block = then;
-        }
-    }
-
     /// Gives the parameters after the kernel, or as they were if it is skipped.
-    fn try_kernel(&mut self, starts: &[Operand], actions: Vec<Action>, ends: &[Operand]) -> Operands {
+    fn try_kernel(&mut self, starts: &[Operand], code: Code, ends: &[Operand]) -> Operands {
         let (join, parameters) = self.join();
         let skip = self.function.blocks.push(Block::jump(join, starts, self.origin));
         // A short loop pays for this test alone. The kernel does not rely on it, so it may wrap round.
@@ -116,13 +106,10 @@ impl Wiring<'_> {
             Some(_) => [high, self.offset(low, FEWEST_TURNS)],
             None => [self.offset(high, -FEWEST_TURNS), low],
         };
-        self.guard(Test::GreaterOrEqual, operands, skip);
-        for action in actions {
-            match action {
-                Action::Do(inst) => self.function.blocks[self.block].body.push(inst),
-                Action::Guard(test, operands) => self.guard(test, operands, skip),
-            }
+        if Test::GreaterOrEqual.decide(self.function.fact(operands[0]), self.function.fact(operands[1])) != Some(true) {
+            self.block = place_guard(self.function, self.block, Test::GreaterOrEqual, operands, skip);
         }
+        self.block = code.place(self.function, self.block, skip);
         self.jump(join, ends);
         self.block = join;
         parameters
@@ -162,7 +149,6 @@ impl Wiring<'_> {
         let Limit { block, check, test, tested, .. } = self.limit;
         let (mut then, stopped) = (self.new_block(), self.new_block());
         let mut exit = self.function.blocks[block].exit.clone();
-        let origin = check.map_or(exit.origin, |position| self.function.blocks[block].body[position].origin);
         if let Some(position) = check {
             let mut rest = self.function.blocks[block].body.split_off(position);
             self.function.blocks[stopped].body.push(rest.remove(0));
@@ -174,6 +160,6 @@ impl Wiring<'_> {
             self.function.blocks[stopped].exit = exit;
         }
         self.function.blocks[block].exit =
-            Exit::new(ExitKind::Branch { test, then, otherwise: stopped }, &[tested, stop], origin);
+            Exit::new(ExitKind::Branch { test, then, otherwise: stopped }, &[tested, stop], self.origin);
     }
 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::indices::Indices;
 use super::{Env, Shared};
 use crate::ids::{Id, Table};
-use crate::ir::{ENTRY, Function, Inst, Op, Operand, Origin, Var};
+use crate::ir::{BlockId, ENTRY, Function, Inst, Operand, Origin, Var};
 use crate::runtime::abi::context::operand_offset;
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::service::Service;
@@ -20,8 +21,8 @@ pub struct Builder<'a, 'program> {
     pub shared: &'a mut Shared<'program>,
     pub definitions: Table<Var, Option<&'a Inst>>,
     pub use_counts: Table<Var, u32>,
-    /// Whether nothing uses a variable but loads and stores, as their index.
-    pub only_an_index: Table<Var, bool>,
+    pub indices: Indices,
+    pub block: BlockId,
     pub env: Env,
     /// Whether the block at hand calls the runtime where it can, and not only where it must.
     pub is_brief: bool,
@@ -36,13 +37,19 @@ pub struct Builder<'a, 'program> {
 impl<'a, 'program> Builder<'a, 'program> {
     pub fn new(function: &'a Function, shared: &'a mut Shared<'program>) -> Self {
         let blocks = Table::filled(function.blocks.len(), Default::default());
+<<<<<<< HEAD
         let count = function.size();
         let use_counts = function.use_counts();
+=======
+        let count = function.blocks.values().map(|block| 1 + block.body.len()).sum();
+        let (definitions, use_counts) = (function.definitions(), function.use_counts());
+>>>>>>> 882dc00 (Check indices before a loop, carry stored elements round it, and drop the checks of tallies)
         Builder {
             function,
             shared,
-            definitions: function.definitions(),
-            only_an_index: only_indices(function, use_counts.clone()),
+            indices: Indices::of(function, &definitions, use_counts.clone()),
+            block: ENTRY,
+            definitions,
             use_counts,
             env: Env::new(),
             is_brief: false,
@@ -67,6 +74,9 @@ impl<'a, 'program> Builder<'a, 'program> {
 
     /// Makes a step of all that was emitted since the last one.
     pub fn end_step(&mut self, kind: Kind, output: Option<Var>) {
+        if matches!(kind, Kind::Call(_)) && !self.indices.untagged.is_empty() {
+            self.indices.untagged = FxHashMap::default();
+        }
         let selected = &mut self.selected;
         let (inputs, hot, cold) =
             selected.steps.last().map_or((0, 0, 0), |last| (last.inputs.end, last.hot.end, last.cold.end));
@@ -239,15 +249,6 @@ impl<'a, 'program> Builder<'a, 'program> {
             }
         }
     }
-}
-
-fn only_indices(function: &Function, mut other_uses: Table<Var, u32>) -> Table<Var, bool> {
-    let indices = function
-        .insts()
-        .filter(|inst| matches!(inst.op, Op::Load | Op::Store))
-        .filter_map(|inst| inst.operands[1].var());
-    indices.for_each(|index| other_uses[index] -= 1);
-    other_uses.into_values().map(|count| count == 0).collect()
 }
 
 impl Shared<'_> {

@@ -1,7 +1,7 @@
 //! Making arrays, and reading and writing elements.
 
 use super::builder::{Builder, note_of};
-use crate::ir::{Arithmetic, Op, Operand, Overflow, Var};
+use crate::ir::{Operand, Var};
 use crate::runtime::abi::context::NURSERY_SPAN;
 use crate::runtime::abi::context::{HEAP_LIMIT, NURSERY_START};
 use crate::runtime::abi::service::Service;
@@ -14,8 +14,6 @@ use crate::x64::step::{Kind, Need, OUTPUT};
 /// From a tagged pointer to the first element or char.
 pub const ELEMENTS: i32 = WORD as i32 - ARRAY_TAG as i32;
 pub const CHARS: i32 = WORD as i32 - STRING_TAG as i32;
-/// An index below this fits in an address as a constant.
-const SMALL_INDEX: i64 = 1 << 24;
 
 impl Builder<'_, '_> {
     /// Where a container's length is. It may use the scratch register.
@@ -55,6 +53,7 @@ impl Builder<'_, '_> {
         match self.tags(container) & Tags::SEQUENCE {
             Tags::ARRAY => self.load_element(container, index),
             Tags::STRING => {
+                self.share_index(index);
                 let address = self.char_address(container, index);
                 self.emit(Instr::LoadByte(OUTPUT, address));
                 let code = self.end_untagged_step(Kind::Pure);
@@ -91,7 +90,10 @@ impl Builder<'_, '_> {
             if self.tags(value).overlaps(Tags::CHAR) { self.tags(container) & Tags::SEQUENCE } else { Tags::ARRAY };
         match tags {
             Tags::ARRAY => self.store_element(container, index, value),
-            Tags::STRING => self.store_char_at(container, index, value),
+            Tags::STRING => {
+                self.share_index(index);
+                self.store_char_at(container, index, value)
+            }
             _ => self.by_container(
                 container,
                 |this| this.store_element(container, index, value),
@@ -163,37 +165,5 @@ impl Builder<'_, '_> {
         array(self);
         self.emit(Instr::Label(done));
         self.rare_path(is_string, Some(done), string);
-    }
-
-    fn element_address(&mut self, array: Operand, index: Operand) -> Mem {
-        let (array, (variable, constant)) = (self.reg(array), self.split_index(index));
-        let offset = ELEMENTS + constant * WORD as i32;
-        // The index is twice its value already.
-        variable.map_or(Mem::at(array, offset), |index| Mem::indexed(array, self.reg(index), WORD as u8 / 2, offset))
-    }
-
-    /// It may use the scratch register.
-    pub fn char_address(&mut self, string: Operand, index: Operand) -> Mem {
-        let (string, (variable, constant)) = (self.reg(string), self.split_index(index));
-        let Some(index) = variable else { return Mem::at(string, CHARS + constant) };
-        self.move_to(SCRATCH, index);
-        self.remark(Instr::Shift(Shift::SignedRight, SCRATCH, 1), &"untag the index");
-        Mem::indexed(string, SCRATCH, 1, CHARS + constant)
-    }
-
-    /// An index as the sum of a part for a register and a part for the address itself.
-    fn split_index(&self, index: Operand) -> (Option<Operand>, i32) {
-        let small =
-            |operand: Operand| operand.number().filter(|number| number.abs() < SMALL_INDEX).map(|number| number as i32);
-        if let Some(constant) = small(index) {
-            return (None, constant);
-        }
-        // A sum that is only ever an index is then never computed.
-        let sum = index.var().filter(|&var| self.only_an_index[var]).and_then(|var| self.definitions[var]);
-        match sum.map(|sum| (sum.op, sum.operands.get(1).copied().and_then(small), sum.operands.first().copied())) {
-            Some((Op::Arithmetic(Arithmetic::Add, Overflow::Ignored), Some(constant), base)) => (base, constant),
-            Some((Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored), Some(constant), base)) => (base, -constant),
-            _ => (Some(index), 0),
-        }
     }
 }

@@ -10,6 +10,7 @@ mod containers;
 mod division;
 mod equality;
 mod growth;
+mod indices;
 mod loans;
 mod locals;
 mod strings;
@@ -56,6 +57,7 @@ pub fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selecte
         }
         waiting.pop_if(|(_, children)| *children == 0);
         builder.is_brief = brief_blocks.as_ref().is_some_and(|is_brief| is_brief[id]);
+        builder.block = id;
         builder.block(id);
         let children = function.cfg.child_count(id);
         waiting.extend((children > 0).then(|| (builder.env.clone(), children)));

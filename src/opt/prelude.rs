@@ -1,18 +1,18 @@
-//! The plain code that runs before a kernel. It works out the values of the first turn, counts the turns that are sure
-//! to stay in bounds, and has a *guard* for all that the kernel takes for granted. If one fails, the kernel is skipped.
+//! Code that runs before a loop, and works out what its turns will do. It has a *guard* for all that a faster form of the
+//! loop takes for granted. If one fails, the loop runs as it is.
 //!
 //! This code runs where the source would not have run it, so it trusts only the facts of variables from before the loop.
 
 use rustc_hash::FxHashMap;
 
-use super::{Outcome, Setback, World};
 use crate::ids::Id;
 use crate::ir::{
-    Arithmetic, Combination, Fact, Function, Inst, Op, Operand, Operands, Origin, Overflow, Range, Test, Var,
+    Arithmetic, Block, BlockId, Combination, Exit, ExitKind, Fact, Function, Inst, Op, Operand, Operands, Origin,
+    Overflow, Program, Range, Sites, Test, Var,
 };
-use crate::notes::Obstacle;
 use crate::opt::analysis::evaluate::{arithmetic, evaluate};
 use crate::runtime::abi::tags::Tags;
+use crate::syntax::Span;
 
 /// Sums and differences of a few such numbers cannot overflow, and nor can the product of two `FACTORS`.
 pub const SMALL: Range = Range { low: -(1 << 58), high: 1 << 58 };
@@ -20,7 +20,25 @@ pub const SMALL: Range = Range { low: -(1 << 58), high: 1 << 58 };
 const SMALLER: Range = Range { low: -(1 << 55), high: 1 << 55 };
 pub const FACTORS: Range = Range { low: -(1 << 30), high: (1 << 30) - 1 };
 
-pub enum Action {
+/// A guard is sure to fail.
+pub struct Hopeless;
+
+type Outcome<T> = Result<T, Hopeless>;
+
+/// The fields of the [`Program`] that a prelude needs.
+#[derive(Clone, Copy)]
+pub struct World {
+    kinds: Tags,
+    resized: Sites,
+}
+
+impl World {
+    pub fn of(program: &Program) -> World {
+        World { kinds: program.kinds, resized: program.resized }
+    }
+}
+
+enum Action {
     Do(Inst),
     Guard(Test, [Operand; 2]),
 }
@@ -35,15 +53,55 @@ pub struct Prelude<'a> {
     /// The results that are another variable plus a constant.
     offsets: FxHashMap<Var, (Operand, i64)>,
     computed: FxHashMap<(Op, Operands), Operand>,
-    /// The count of turns is at most the first less the second, plus the constant.
+    /// Each is the first less the second, plus the constant.
     limits: Vec<([Operand; 2], i64)>,
 }
 
 #[derive(Default)]
 pub struct Code {
-    pub actions: Vec<Action>,
+    actions: Vec<Action>,
     /// Of the new variables, which come after the function's own.
-    pub facts: Vec<Fact>,
+    facts: Vec<Fact>,
+}
+
+impl Code {
+    pub fn len(&self) -> usize {
+        self.actions.len()
+    }
+
+    pub fn has_guards(&self) -> bool {
+        self.actions.iter().any(|action| matches!(action, Action::Guard(..)))
+    }
+
+    /// Adds its variables, which must come before any other new one.
+    pub fn declare(&self, function: &mut Function) {
+        self.facts.iter().for_each(|&fact| _ = function.new_var(fact, Span::default()));
+    }
+
+    /// Puts it at the end of `block`, with `skip` as the way out of each guard. Gives the block in which it ends.
+    pub fn place(self, function: &mut Function, mut block: BlockId, skip: BlockId) -> BlockId {
+        for action in self.actions {
+            match action {
+                Action::Do(inst) => function.blocks[block].body.push(inst),
+                Action::Guard(test, operands) => block = place_guard(function, block, test, operands, skip),
+            }
+        }
+        block
+    }
+}
+
+/// Gives the block in which the code goes on if the test holds.
+pub fn place_guard(
+    function: &mut Function,
+    block: BlockId,
+    test: Test,
+    operands: [Operand; 2],
+    skip: BlockId,
+) -> BlockId {
+    let origin = function.blocks[skip].exit.origin;
+    let [then, otherwise] = [Block::new(origin), Block::jump(skip, &[], origin)].map(|it| function.blocks.push(it));
+    function.blocks[block].exit = Exit::new(ExitKind::Branch { test, then, otherwise }, &operands, origin);
+    then
 }
 
 impl<'a> Prelude<'a> {
@@ -111,7 +169,7 @@ impl<'a> Prelude<'a> {
         if self.holds(test, a, b) == Some(true) || self.code.actions.iter().any(is_repeated) {
             return Ok(());
         }
-        let (fact_a, fact_b) = test.assume(self.fact(a), self.fact(b)).ok_or(Setback::Obstacle(Obstacle::Unlikely))?;
+        let (fact_a, fact_b) = test.assume(self.fact(a), self.fact(b)).ok_or(Hopeless)?;
         self.guarded.extend(a.var().zip(Some(fact_a)).into_iter().chain(b.var().zip(Some(fact_b))));
         self.code.actions.push(Action::Guard(test, [a, b]));
         Ok(())
@@ -160,7 +218,7 @@ impl<'a> Prelude<'a> {
     pub fn offset(&mut self, number: Operand, by: i64) -> Outcome<Operand> {
         let (base, earlier) = self.split(number);
         let offset = earlier.checked_add(by).filter(|&offset| Range::ALL.contains(offset));
-        let offset = offset.ok_or(Setback::Obstacle(Obstacle::Unlikely))?;
+        let offset = offset.ok_or(Hopeless)?;
         let sum = self.whole_arithmetic(Arithmetic::Add, base, Operand::of_number(offset))?;
         self.offsets.extend(sum.var().filter(|_| sum != base).map(|sum| (sum, (base, offset))));
         Ok(sum)
@@ -187,7 +245,7 @@ impl<'a> Prelude<'a> {
         Ok(self.pure(Op::Arithmetic(operation, Overflow::Ignored), &[a, b]))
     }
 
-    /// The kernel may take at most `end - start + extra` turns.
+    /// Notes `end - start + extra` as a limit. Of two that differ only by a constant, the lesser is kept.
     pub fn limit(&mut self, end: Operand, start: Operand, extra: i64) -> Outcome<()> {
         [end, start].into_iter().try_for_each(|operand| self.keep_small(operand))?;
         let ((end, end_offset), (start, start_offset)) = (self.split(end), self.split(start));
@@ -210,7 +268,18 @@ impl<'a> Prelude<'a> {
         Ok(count)
     }
 
-    pub fn least(&mut self, a: Operand, b: Operand) -> Operand {
+    /// Guards that no limit is negative.
+    pub fn guard_limits(&mut self) -> Outcome<()> {
+        std::mem::take(&mut self.limits).into_iter().try_for_each(|([end, start], extra)| {
+            let (end, start) = match end.var() {
+                Some(_) => (end, self.offset(start, -extra)?),
+                None => (self.offset(end, extra)?, start),
+            };
+            self.guard(Test::GreaterOrEqual, end, start)
+        })
+    }
+
+    fn least(&mut self, a: Operand, b: Operand) -> Operand {
         match (self.holds(Test::LessOrEqual, a, b), self.holds(Test::LessOrEqual, b, a)) {
             (Some(true), _) => a,
             (_, Some(true)) => b,

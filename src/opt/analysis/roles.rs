@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BlockId, ExitKind, Function, Loop, Op, Operand, Test, Var};
+use crate::ir::{Arithmetic, BlockId, ExitKind, Function, Loop, Op, Operand, Test, Var};
 use crate::runtime::abi::tags::Tags;
 
 /// With at most this stride, a counter stays far from overflow while it goes through any container.
@@ -19,7 +19,7 @@ pub enum Role {
     Previous,
     /// It gathers the turns: a sum, a greatest and the like.
     Fold,
-    /// Most turns leave it alone, so the kernel leaves any turn that does not to the plain loop.
+    /// Most turns leave it alone, as they do the best so far of a search.
     Steady,
 }
 
@@ -55,6 +55,44 @@ pub struct Limit {
     pub goes_up: bool,
     /// Whether the turn has stored nothing by then, and so could start again.
     pub comes_first: bool,
+}
+
+/// How a number that is linear in the counters changes from turn to turn.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Slope {
+    Known(i64),
+    /// It is a multiple of a variable from before the loop.
+    Unknown,
+}
+
+pub struct Slopes<'a> {
+    roles: &'a Roles,
+    in_loop: FxHashMap<Var, Slope>,
+}
+
+impl Slopes<'_> {
+    pub fn of(&self, operand: Operand) -> Option<Slope> {
+        if self.roles.is_from_before(operand) {
+            Some(Slope::Known(0))
+        } else {
+            self.in_loop.get(&operand.var()?).copied()
+        }
+    }
+
+    fn of_result(&self, operation: Arithmetic, a: Operand, b: Operand) -> Option<Slope> {
+        use Slope::*;
+        let known = match (operation, self.of(a)?, self.of(b)?) {
+            (_, Known(0), Known(0)) => Some(0),
+            (Arithmetic::Add, Known(a), Known(b)) => a.checked_add(b),
+            (Arithmetic::Subtract, Known(a), Known(b)) => a.checked_sub(b),
+            (Arithmetic::Multiply, Known(slope), Known(0)) => b.number().and_then(|factor| slope.checked_mul(factor)),
+            (Arithmetic::Multiply, Known(0), Known(slope)) => a.number().and_then(|factor| slope.checked_mul(factor)),
+            (Arithmetic::Multiply, Known(0), _) | (Arithmetic::Multiply, _, Known(0)) => None,
+            (Arithmetic::Multiply, ..) => return None,
+            _ => None,
+        };
+        Some(known.map_or(Unknown, Known))
+    }
 }
 
 impl Roles {
@@ -121,6 +159,19 @@ impl Roles {
 
     pub fn is_from_before(&self, operand: Operand) -> bool {
         operand.var().is_none_or(|var| !self.descents.contains_key(&var))
+    }
+
+    pub fn slopes(&self, function: &Function, found: &Loop) -> Slopes<'_> {
+        let counters = function.blocks[found.header].parameters.iter().zip(&self.of).filter_map(|(&var, &role)| {
+            if let Role::Counter(stride) = role { Some((var, Slope::Known(stride))) } else { None }
+        });
+        let mut slopes = Slopes { roles: self, in_loop: counters.collect() };
+        for inst in found.blocks().flat_map(|block| &function.blocks[block].body) {
+            if let (Op::Arithmetic(operation, _), &[a, b]) = (inst.op, &inst.operands[..]) {
+                slopes.in_loop.extend(inst.result.zip(slopes.of_result(operation, a, b)));
+            }
+        }
+        slopes
     }
 
     /// The first that the loop has.
