@@ -33,6 +33,9 @@ pub fn add(survey: &mut Survey<'_>) {
                 let why = obstacle.explanation().replace("{}", &survey.code_and_line(culprit.exp, origin.exp));
                 survey.add(origin, Topic::Scalar, "The loop takes one turn at a time".into(), format!(": {why}."));
             }
+            Decision::Hoisted => {
+                survey.add_at(offset, Topic::NoCheck, format!("{} is checked once, before the loop.", code()));
+            }
             Decision::Called(_) | Decision::Checked(_) | Decision::Copied(_) => {}
         }
     }

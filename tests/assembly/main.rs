@@ -6,6 +6,7 @@ mod common;
 mod notes;
 mod reading;
 mod tuning;
+mod vectors;
 mod ways_out;
 
 use common::Folder;

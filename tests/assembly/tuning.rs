@@ -45,7 +45,7 @@ fn a_turn_with_nothing_to_do_takes_one_jump() {
 #[test]
 fn only_a_divisor_that_is_not_constant_takes_a_division() {
     let divides = |divisor: &str| {
-        let code = code(&format!("let n = to_number(read_all()) in [n / {divisor}, n % {divisor}]"));
+        let code = code(&format!("let n = to_number(read_all()) in [n / {divisor}, (n + 1) % {divisor}]"));
         mnemonics(&code).iter().filter(|mnemonic| mnemonic.ends_with("div")).count()
     };
     assert_eq!(["8", "-7", "1000003", "4611686018427387903", "length(args())"].map(divides), [0, 0, 0, 0, 2]);
@@ -85,4 +85,86 @@ fn an_offset_of_an_index_is_part_of_the_address() {
     let source = "let a = chars(read_all()) in
                   def f(i): if i >= length(a) - 2: a else: a[i] := a[i + 2]; f(i + 1) in f(0)";
     assert_eq!(mnemonics(&first_loop(source)), ["mov", "mov", "add", "cmp", "jl"]);
+}
+
+/// The same text with its registers and labels numbered in order of appearance.
+fn shape(code: &[String]) -> Vec<String> {
+    let mut seen: Vec<String> = Vec::new();
+    let mut word = |word: &str| {
+        if !word.starts_with(['r', '.']) {
+            return word.to_owned();
+        }
+        seen.extend((!seen.iter().any(|earlier| earlier == word)).then(|| word.to_owned()));
+        format!("#{}", seen.iter().position(|earlier| earlier == word).unwrap())
+    };
+    let words = |line: &str| line.split([' ', ',', '[', ']', '*', ':']).map(str::to_owned).collect::<Vec<String>>();
+    code.iter().map(|line| words(line).iter().map(|it| word(it)).collect::<Vec<String>>().join(" ")).collect()
+}
+
+/// A turn that needs the one before, so that the loop is not vector code.
+const HASH: &str = "(h * 31 + ord(c[i])) % 1009";
+
+#[test]
+fn for_and_while_are_as_good_as_tail_calls_and_check_no_index() {
+    for container in ["read_all()", "chars(read_all())"] {
+        let turn = |code: String| first_loop(&format!("let c = {container}, h = 0 in {code}"));
+        let calls = turn(format!("def f(i, h): if i == length(c): h else: f(i + 1, {HASH}) in f(0, 0)"));
+        let loops = [
+            format!("for i in 0..length(c) - 1: h := {HASH} end h"),
+            format!("for x in c: h := {} end h", HASH.replace("c[i]", "x")),
+            format!("let i = 0 in while i < length(c): h := {HASH}; i += 1 end h"),
+        ];
+        for code in loops.map(turn) {
+            let jumps = mnemonics(&code).iter().filter(|mnemonic| mnemonic.starts_with('j')).count();
+            assert!(code.len() <= calls.len() && jumps == 1, "{code:?}\n{calls:?}");
+        }
+    }
+}
+
+#[test]
+fn a_walk_over_an_array_that_grows_checks_no_index() {
+    for walk in
+        ["for x in c: h := (h * 31 + ord(x)) % 1009 end".into(), format!("for i in 0..length(c) - 1: h := {HASH} end")]
+    {
+        let code = code(&format!("let c = push(chars(read_all()), 'x'), h = 0 in {walk} h"));
+        assert!(!has(&code, ".error"), "{code:?}");
+    }
+}
+
+#[test]
+fn a_pattern_on_the_result_of_an_inlined_function_allocates_nothing() {
+    let source = "def halves(n): if n < 0: [0, [n, n]] else: [n / 2, [n % 2, n]] in
+                  let sum = 0 in for n in -9..length(args()): let [a, [b, _]] = halves(n) in sum += a * b end sum";
+    assert!(!has(&code(source), "r14"));
+}
+
+#[test]
+fn an_array_that_never_grows_loses_nothing_beside_one_that_does() {
+    let work = format!("let c = chars(read_all()), h = 0 in for i in 0..length(c) - 1: h := {HASH}; c[i] := 'x' end");
+    let beside = |others: &str| shape(&first_loop(&format!("{work} print([h, c]); {others}")));
+    assert_eq!(beside("push([], {1: 2})"), beside("0"));
+}
+
+#[test]
+fn a_quotient_and_its_remainder_take_one_division() {
+    let count = |divisor: &str, mnemonic: &str| {
+        let code = code(&format!("let n = to_number(read_all()), d = {divisor} in [n / d, n % d]"));
+        code.iter().filter(|line| line.starts_with(mnemonic) && !line.contains(',')).count()
+    };
+    assert_eq!([count("10", "imul"), count("length(args())", "idiv")], [1, 1]);
+}
+
+#[test]
+fn neighbouring_chars_share_one_untagged_index() {
+    let source = "let s = read_all(), h = 0 in
+                  for i in 1..length(s) - 2: h := (h + ord(s[i - 1]) * ord(s[i + 1])) % 1009; s[i] := 'x' end h";
+    assert_eq!(first_loop(source).iter().filter(|line| line.starts_with("sar") && line.ends_with(", 1")).count(), 2);
+}
+
+#[test]
+fn a_cell_of_a_table_takes_its_left_neighbour_from_a_register_and_checks_no_index() {
+    let source = "let n = length(args()), above = array(n, 1), row = array(length(read_all()), 0) in
+                  for j in 1..n - 1: row[j] := min(row[j - 1], above[j]) end row";
+    assert_eq!(mnemonics(&first_loop(source)).iter().filter(|mnemonic| mnemonic.starts_with('j')).count(), 1);
+    assert_eq!(first_loop(source).iter().filter(|line| line.contains('[')).count(), 2);
 }

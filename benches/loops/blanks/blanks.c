@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 static volatile int64_t size = 100000;
-enum { ROUNDS = 3000 };
+enum { ROUNDS = 20000 };
 
 static unsigned char *random_text(int64_t n, int64_t seed) {
   static const char alphabet[] = "the quick brown fox Jumps over a lazy Dog, 1024";
