@@ -1,6 +1,8 @@
 //! Runs both arms of a short `if` and picks a result, so that the processor has no branch to guess wrong.
 
-use crate::ir::{Arithmetic, BlockId, Exit, ExitKind, Function, Inst, Op, Operand, Operands, Overflow, Program, Test};
+use crate::ir::{
+    Arithmetic, Block, BlockId, Exit, ExitKind, Function, Inst, Op, Operand, Operands, Overflow, Program, Test,
+};
 use crate::runtime::abi::tags::Tags;
 
 /// Of both arms and the moves together, in about a cycle's worth of the processor's width each.
@@ -35,7 +37,9 @@ fn share_work(function: &mut Function, block: BlockId) -> Option<()> {
     let ExitKind::Branch { then, otherwise, .. } = function.blocks[block].exit.kind else { return None };
     let [first, second] = [then, otherwise].map(|arm| &function.blocks[arm]);
     let is_diamond = first.exit.kind == second.exit.kind && matches!(first.exit.kind, ExitKind::Jump(_));
-    if !is_diamond || first.body.len().max(second.body.len()) > HIGHEST_COST {
+    let is_short =
+        |arm: &Block| arm.body.iter().map(cost).sum::<Option<usize>>().is_some_and(|cost| cost <= HIGHEST_COST);
+    if !is_diamond || !is_short(first) || !is_short(second) {
         return None;
     }
     let (position, twin) =

@@ -9,9 +9,12 @@ use rustc_hash::FxHashMap;
 use super::duplicate::{MOST_BLOCKS, Repair};
 use crate::ids::Table;
 use crate::ir::{BlockId, ExitKind, Fact, Function, Inst, Op, Operand, Program, Substitution, Var};
+use crate::runtime::abi::tags::Tags;
 use crate::syntax::Span;
 
-const LONGEST: usize = 8;
+const LONGEST: usize = 16;
+/// An array inside another can go only once that has gone.
+const DEEPEST: usize = 4;
 
 pub fn run(program: &mut Program) {
     program.functions.values_mut().for_each(take_apart);
@@ -24,10 +27,18 @@ pub fn run_on_cells(program: &mut Program) {
 }
 
 fn take_apart(function: &mut Function) {
-    if function.blocks.len() <= MOST_BLOCKS && function.insts().any(|inst| inst.op == Op::NewArray) {
+    for _ in 0..DEEPEST {
+        if function.blocks.len() > MOST_BLOCKS || !function.insts().any(|inst| inst.op == Op::NewArray) {
+            return;
+        }
         let fields = choose(function);
-        if !fields.is_empty() {
-            replace(function, &fields);
+        if fields.is_empty() {
+            return;
+        }
+        let held_arrays = fields.values().flatten().any(|&field| function.facts[field].tags.overlaps(Tags::ARRAY));
+        replace(function, &fields);
+        if !held_arrays {
+            return;
         }
     }
 }

@@ -163,7 +163,7 @@ fn neighbouring_chars_share_one_untagged_index() {
 
 #[test]
 fn a_cell_of_a_table_takes_its_left_neighbour_from_a_register_and_checks_no_index() {
-    let source = "let n = length(args()), above = array(n, 1), row = array(length(read_all()), 0) in
+    let source = "let n = length(args()), above = array(n, n), row = array(length(read_all()), n) in
                   for j in 1..n - 1: row[j] := min(row[j - 1], above[j]) end row";
     assert_eq!(mnemonics(&first_loop(source)).iter().filter(|mnemonic| mnemonic.starts_with('j')).count(), 1);
     assert_eq!(first_loop(source).iter().filter(|line| line.contains('[')).count(), 2);

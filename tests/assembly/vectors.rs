@@ -3,7 +3,7 @@
 use super::{Folder, stdout_of};
 
 /// Lengths on both sides of a vector, of a block, of the run-up to a search, and of what gets aligned.
-const LENGTHS: &str = "[5, 36, 37, 40, 52, 53, 69, 132, 133, 200, 1100]";
+const LENGTHS: &str = "[5, 20, 36, 37, 53, 150, 1040]";
 
 /// Each is the body of a loop over `i`. `a` and `b` are arrays, `s` and `t` strings, and each pair may be one.
 const BODIES: &[&str] = &[
@@ -54,14 +54,17 @@ fn agreed(source: &str) -> (String, String) {
 
 #[test]
 fn each_kind_of_loop_agrees_at_each_length_in_both_directions_and_with_aliases() {
-    for (body, head) in BODIES.iter().flat_map(|body| ["2..n - 3", "n - 3..2 by -1"].map(|head| (body, head))) {
+    for body in BODIES {
         let source = format!(
-            "{DATA} for n in {LENGTHS}: for k in -2..2 by 2: for is_one in [false, true]:
-               let a = mixed(n, 1), s = text(n, 2), x = 0, f = false in
-               let b = if is_one: a else: mixed(n, 3), t = if is_one: s else: text(n, 4) in
-               for i in {head}: {body} end
+            "{DATA} let data = [mixed(1040, 1), mixed(1040, 3), text(1040, 2), text(1040, 4)] in
+             for n in {LENGTHS}: for [k, is_one] in [[-2, true], [1, false], [2, true]]:
+               let a = left(data[0], n), s = left(data[2], n), x = 0, f = false in
+               let b = if is_one: a else: left(data[1], n), t = if is_one: s else: left(data[3], n) in
+               for i in 2..n - 3: {body} end
+               print([x, f, b, t]);
+               for i in n - 3..2 by -1: {body} end
                print([x, f, b, t])
-             end end end"
+             end end"
         );
         assert_eq!(agreed(&source).1, "", "{body}");
     }

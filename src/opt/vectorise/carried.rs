@@ -1,15 +1,12 @@
-//! The loop's parameters: what each is in a turn, and what the plain loop goes on with after the kernel.
+//! The loop's parameters: what each is in a turn, and the state of the kernel that carries it to the next.
 
-use super::graph::{ALL, NONE};
+use super::graph::NONE;
 use super::turn::Turn;
 use super::values::{Form, Lanes, Value};
-use super::{FEWEST_TURNS, Outcome, Setback};
-use crate::ir::kernel::{Kernel, KernelId, Lanewise, Node, NodeId, State, Width};
-use crate::ir::{Arithmetic, Combination, Fact, Op, Operand, Operands, Overflow, Range, Test};
-use crate::notes::Obstacle;
-use crate::opt::analysis::evaluate::evaluate;
+use super::{Outcome, Setback};
+use crate::ir::kernel::{Lanewise, Node, NodeId, State, Width};
+use crate::ir::{Arithmetic, Fact, Op, Operand, Range, Test};
 use crate::opt::analysis::roles::Role;
-use crate::opt::prelude::Code;
 use crate::runtime::abi::tags::Tags;
 
 /// No part of a sum can overflow if it starts in this range, if the `ADDENDS` add up to no more than `MOST_ADDED`, and if
@@ -18,19 +15,8 @@ const SUM_STARTS: Range = Range { low: -(1 << 60), high: 1 << 60 };
 const ADDENDS: Range = Range { low: -(1 << 32), high: 1 << 32 };
 const MOST_ADDED: i64 = 1 << 58;
 const BIAS: u64 = 1 << 56;
-/// Each takes an operand word, and registers.
-const MOST_STATES: usize = 6;
-
 /// The state of a fold, until the turn has shown what kind it is.
 const UNDECIDED: State = State::Previous(NONE);
-
-/// All that it takes to put a kernel in front of a loop.
-pub struct Plan {
-    pub kernel: Kernel,
-    /// It has the kernel's own instruction.
-    pub code: Code,
-    pub ends: Operands,
-}
 
 impl Turn<'_> {
     pub fn enter_parameter(&mut self, position: usize, fact: Fact) -> Outcome<Value> {
@@ -64,7 +50,7 @@ impl Turn<'_> {
     }
 
     /// The start is often a stand-in, such as `false` or -1, that narrow lanes need not hold.
-    fn form_of_previous(&self, fact: Fact) -> (Form, Fact) {
+    pub fn form_of_previous(&self, fact: Fact) -> (Form, Fact) {
         match fact.tags {
             _ if self.is_wide() => (Form::Word, fact),
             tags if tags.overlaps(Tags::CHAR) => (Form::Code, fact.only(Tags::CHAR)),
@@ -152,7 +138,7 @@ impl Turn<'_> {
     }
 
     /// Completes the state of a parameter. For a sum in narrow lanes, gives what each turn adds besides.
-    fn leave_parameter(&mut self, position: usize, fact: Fact, next: Value) -> Outcome<i64> {
+    pub fn leave_parameter(&mut self, position: usize, fact: Fact, next: Value) -> Outcome<i64> {
         let start = self.starts[position];
         let (operation, part) = match (self.roles.of[position], next) {
             (Role::Counter(_), _) => return Ok(0),
@@ -203,106 +189,5 @@ impl Turn<'_> {
             *next = sum;
         }
         Ok(besides)
-    }
-
-    /// Whether `state` needs its own earlier value to work out its next, by way of `node`.
-    fn is_circular(&self, state: usize, node: NodeId, seen: &mut Vec<NodeId>) -> bool {
-        if seen.contains(&node) {
-            return false;
-        }
-        seen.push(node);
-        match self.graph.get(node) {
-            Node::State(other) if let (State::Previous(next), _) = self.states[other] => {
-                other == state || self.is_circular(state, next, seen)
-            }
-            node => node.operands().any(|operand| self.is_circular(state, operand, seen)),
-        }
-    }
-
-    pub fn plan(&mut self, id: KernelId) -> Outcome<Plan> {
-        let (function, next) = (self.function, self.follow()?);
-        let header = &function.blocks[self.found.header];
-        self.graph.origin = header.exit.origin;
-        let facts = || header.parameters.iter().map(|&parameter| function.facts[parameter]).enumerate();
-        let besides: Vec<i64> =
-            facts().map(|(it, fact)| self.leave_parameter(it, fact, next[it])).collect::<Outcome<_>>()?;
-        for (position, &state) in facts().filter_map(|(position, _)| Some((position, self.state_of.get(&position)?))) {
-            if matches!(self.states[state].0, State::Previous(next) if self.is_circular(state, next, &mut Vec::new())) {
-                return Err(Setback::Miscast(position));
-            }
-        }
-        let (stores, count) = (self.stores()?, self.prelude.count()?);
-        match () {
-            _ if self.streams.is_empty() => return Err(Setback::Obstacle(Obstacle::NoContainer)),
-            _ if self.prelude.range(count).high < FEWEST_TURNS => return Err(Setback::Obstacle(Obstacle::Short)),
-            _ if self.states.len() > MOST_STATES => return Err(Setback::Obstacle(Obstacle::Large)),
-            _ if self.hazards.iter().any(|hazard| hazard.node == ALL) => {
-                return Err(Setback::Obstacle(Obstacle::Unlikely));
-            }
-            _ => {}
-        }
-
-        let streams = self.streams.iter().flat_map(|&(_, operands)| operands);
-        let starts = self.states.iter().map(|&(_, start)| start);
-        let operands: Vec<Operand> =
-            [count].into_iter().chain(streams).chain(starts).chain(self.inputs.clone()).collect();
-        let left = self.prelude.emit(Op::Vector(id), &operands, Fact::of_tags(Tags::NUMBER));
-        let carried: Vec<Option<Operand>> =
-            facts().map(|(position, fact)| self.carried(position, fact, left)).collect();
-        let done = self.exact(Arithmetic::Subtract, count, left);
-        let ends = facts().map(|(it, fact)| self.end(it, fact, carried[it], done, besides[it])).collect();
-        let kernel = Kernel {
-            width: self.graph.width,
-            nodes: std::mem::take(&mut self.graph.nodes),
-            streams: self.streams.iter().map(|&(stream, _)| stream).collect(),
-            states: self.states.iter().map(|&(state, _)| state).collect(),
-            hazards: std::mem::take(&mut self.hazards),
-            stores,
-        };
-        Ok(Plan { kernel, code: std::mem::take(&mut self.prelude.code), ends })
-    }
-
-    fn carried(&mut self, position: usize, fact: Fact, after: Operand) -> Option<Operand> {
-        let state = *self.state_of.get(&position)?;
-        let is_word = self.roles.of[position] == Role::Previous && self.is_wide();
-        let fact = if is_word { fact } else { Fact::of_tags(Tags::NUMBER) };
-        Some(self.prelude.emit(Op::Carried(state as u8, fact.tags), &[after], fact))
-    }
-
-    /// What the parameter is after the turns that are `done`.
-    fn end(&mut self, position: usize, fact: Fact, carried: Option<Operand>, done: Operand, besides: i64) -> Operand {
-        let start = self.starts[position];
-        let per_turn = |this: &mut Self, start: Operand, step: i64| match step {
-            0 => start,
-            1 => this.exact(Arithmetic::Add, start, done),
-            -1 => this.exact(Arithmetic::Subtract, start, done),
-            _ => {
-                let steps = this.exact(Arithmetic::Multiply, done, Operand::of_number(step));
-                this.exact(Arithmetic::Add, start, steps)
-            }
-        };
-        let Some(carried) = carried else {
-            return per_turn(self, start, if let Role::Counter(stride) = self.roles.of[position] { stride } else { 0 });
-        };
-        let (op, operands) = match (self.states[self.state_of[&position]].0, self.form_of_previous(fact).0) {
-            (State::Sum { .. }, _) => {
-                let sum = self.exact(Arithmetic::Add, start, carried);
-                return per_turn(self, sum, besides);
-            }
-            (State::Fold { operation: Lanewise::Xor, .. }, _) => (Op::Combine(Combination::Xor), vec![carried, start]),
-            (State::Previous(_), Form::Code) => (Op::Chr, vec![carried]),
-            (State::Previous(_), Form::Mask) => (Op::Test(Test::NotEqual), vec![carried, Operand::ZERO]),
-            _ => return carried,
-        };
-        self.prelude.emit(op, &operands, evaluate(op, &[Fact::of_tags(Tags::NUMBER); 2][..operands.len()]))
-    }
-
-    /// For a result that is a value of the plain loop, and so fits.
-    fn exact(&mut self, operation: Arithmetic, a: Operand, b: Operand) -> Operand {
-        match operation {
-            Arithmetic::Add if a == Operand::ZERO => b,
-            Arithmetic::Add if a.var().is_none() => self.exact(operation, b, a),
-            _ => self.prelude.emit(Op::Arithmetic(operation, Overflow::Ignored), &[a, b], Fact::of_tags(Tags::NUMBER)),
-        }
     }
 }

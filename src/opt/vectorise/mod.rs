@@ -9,16 +9,19 @@
 
 mod arithmetic;
 mod carried;
+mod choose;
 mod compare;
+mod division;
 mod graph;
 mod memory;
+mod plan;
 #[cfg(test)]
 mod tests;
 mod turn;
 mod values;
 mod wiring;
 
-use carried::Plan;
+use plan::Plan;
 use turn::Turn;
 
 use super::analysis::roles::{Limit, MOST_PARAMETERS, Roles};
@@ -30,8 +33,6 @@ use crate::notes::{Decision, Obstacle};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
 
-/// With fewer turns than this, setting the vectors up takes longer than they save.
-const FEWEST_TURNS: i64 = 32;
 /// In instructions and blocks.
 const LARGEST_LOOP: usize = 100;
 
@@ -77,6 +78,11 @@ pub fn run(program: &mut Program) {
             function.tidy();
         }
     }
+}
+
+/// With fewer turns than this, setting the vectors up takes longer than they save.
+fn fewest_turns(width: Width) -> i64 {
+    width.lanes().max(16).into()
 }
 
 /// Tries the narrowest lanes first. Also gives whether the plan is for a run-up.

@@ -13,8 +13,8 @@
 //! The second serves a search, which may well end at once, and a loop whose guards hold only after its first turns. It
 //! also gets back into the kernel after a turn that only the plain loop could take.
 
-use super::FEWEST_TURNS;
-use super::carried::Plan;
+use super::fewest_turns;
+use super::plan::Plan;
 use crate::ir::{
     Arithmetic, Block, BlockId, Combination, Exit, ExitKind, Fact, Function, Inst, Loop, Op, Operand, Operands, Origin,
     Overflow, Range, Test,
@@ -34,6 +34,7 @@ const SUBTRACT: Op = Op::Arithmetic(Arithmetic::Subtract, Overflow::Ignored);
 struct Wiring<'a> {
     function: &'a mut Function,
     limit: Limit,
+    fewest_turns: i64,
     header: BlockId,
     /// The block that is being filled.
     block: BlockId,
@@ -42,10 +43,11 @@ struct Wiring<'a> {
 
 pub fn wire(function: &mut Function, found: &Loop, limit: Limit, plan: Plan, has_run_up: bool) {
     plan.code.declare(function);
+    let fewest_turns = fewest_turns(plan.kernel.width);
     function.kernels.push(plan.kernel);
     let (starts, origin) =
         (function.blocks[found.preheader].exit.operands.clone(), function.blocks[found.header].exit.origin);
-    let mut wiring = Wiring { function, limit, header: found.header, block: found.preheader, origin };
+    let mut wiring = Wiring { function, limit, fewest_turns, header: found.header, block: found.preheader, origin };
     if !has_run_up {
         let ends = wiring.try_kernel(&starts, plan.code, &plan.ends);
         return wiring.jump(found.header, &ends);
@@ -103,8 +105,8 @@ impl Wiring<'_> {
         let (start, bound) = (starts[self.limit.counter], self.limit.bound);
         let (low, high) = if self.limit.goes_up { (start, bound) } else { (bound, start) };
         let operands = match high.var() {
-            Some(_) => [high, self.offset(low, FEWEST_TURNS)],
-            None => [self.offset(high, -FEWEST_TURNS), low],
+            Some(_) => [high, self.offset(low, self.fewest_turns)],
+            None => [self.offset(high, -self.fewest_turns), low],
         };
         if Test::GreaterOrEqual.decide(self.function.fact(operands[0]), self.function.fact(operands[1])) != Some(true) {
             self.block = place_guard(self.function, self.block, Test::GreaterOrEqual, operands, skip);
@@ -122,7 +124,7 @@ impl Wiring<'_> {
         let stop = match test {
             Test::Within => {
                 let stop = self.offset(start, ahead);
-                self.number(Op::Select(test), &[stop, bound, stop, bound])
+                self.number(Op::Select(Test::Outside), &[stop, bound, bound, stop])
             }
             Test::NotEqual => {
                 let (tested, stop) = (self.offset(start, offset), self.offset(start, ahead));
