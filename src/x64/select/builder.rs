@@ -37,13 +37,8 @@ pub struct Builder<'a, 'program> {
 impl<'a, 'program> Builder<'a, 'program> {
     pub fn new(function: &'a Function, shared: &'a mut Shared<'program>) -> Self {
         let blocks = Table::filled(function.blocks.len(), Default::default());
-<<<<<<< HEAD
         let count = function.size();
-        let use_counts = function.use_counts();
-=======
-        let count = function.blocks.values().map(|block| 1 + block.body.len()).sum();
         let (definitions, use_counts) = (function.definitions(), function.use_counts());
->>>>>>> 882dc00 (Check indices before a loop, carry stored elements round it, and drop the checks of tallies)
         Builder {
             function,
             shared,
