@@ -38,6 +38,7 @@ fn main() {
         a_seed_always_gives_the_same_program,
         shrinking_keeps_only_what_fails,
         reach::every_library_function_is_called,
+        reach::every_pass_changes_some_programs,
     ];
     libtest_mimic::run(&Arguments::from_args(), trials).exit()
 }
