@@ -9,9 +9,10 @@ use std::collections::VecDeque;
 use std::ops::BitOr;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::analysis::Analysis;
-use crate::ids::Table;
+use crate::ids::{Id, Table};
 use crate::runtime::abi::tags::Tags;
 use crate::syntax::tree::{Exp, ExpId, FunId, Parsed, PatternId, VarId};
 
@@ -19,6 +20,7 @@ use crate::syntax::tree::{Exp, ExpId, FunId, Parsed, PatternId, VarId};
 type Site = u32;
 /// That of what comes from outside.
 const UNKNOWN: Site = 0;
+const SITES: Site = u128::BITS;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Type {
@@ -74,8 +76,10 @@ enum Destination {
 pub struct Types<'a> {
     analysis: &'a Analysis,
     /// Each with the expressions that have read it.
-    cells: FxHashMap<Cell, (Type, Vec<ExpId>)>,
-    reads: FxHashSet<(Cell, ExpId)>,
+    cells: Vec<(Type, SmallVec<[ExpId; 4]>)>,
+    /// An expression reads more sites as its types grow. Any other cell it reads every time.
+    reads_of_sites: FxHashSet<(Cell, ExpId)>,
+    is_first_pass: bool,
     destinations: Table<ExpId, Option<Destination>>,
     sites: FxHashMap<(ExpId, usize), Site>,
     stale: VecDeque<ExpId>,
@@ -88,14 +92,21 @@ impl<'a> Types<'a> {
         let tree = &analysis.tree;
         let mut types = Types {
             analysis,
-            cells: FxHashMap::from_iter([Cell::Elements, Cell::Keys].map(|it| (it(UNKNOWN), (Type::ANY, Vec::new())))),
-            reads: FxHashSet::default(),
+            cells: vec![
+                Default::default();
+                2 * SITES as usize + tree.exps.len() + tree.variables.len() + tree.functions.len()
+            ],
+            reads_of_sites: FxHashSet::default(),
+            is_first_pass: true,
             destinations: destinations(tree),
             sites: FxHashMap::default(),
-            stale: tree.exps.ids().collect(),
-            is_stale: Table::filled(tree.exps.len(), true),
+            stale: VecDeque::new(),
+            is_stale: Table::filled(tree.exps.len(), false),
             current: tree.root,
         };
+        [Cell::Elements, Cell::Keys].into_iter().for_each(|cell| types.grow(cell(UNKNOWN), Type::ANY));
+        tree.exps.ids().for_each(|id| types.look_at(id));
+        types.is_first_pass = false;
         types.settle();
         // A function that nothing calls may be given anything. Callers come later in a file, so they go first.
         for &parameter in tree.functions.values().rev().flat_map(|function| &function.parameters) {
@@ -109,29 +120,53 @@ impl<'a> Types<'a> {
 
     fn settle(&mut self) {
         while let Some(id) = self.stale.pop_front() {
-            (self.current, self.is_stale[id]) = (id, false);
-            let value = self.evaluate(id);
-            self.grow(Cell::Value(id), value);
-            match self.destinations[id] {
-                Some(Destination::Caller(function)) => self.grow(Cell::Result(function), value),
-                Some(Destination::Pattern(pattern)) => self.bind(pattern, value),
-                None => {}
-            }
+            self.is_stale[id] = false;
+            self.look_at(id);
+        }
+    }
+
+    fn look_at(&mut self, id: ExpId) {
+        self.current = id;
+        let value = self.evaluate(id);
+        self.grow(Cell::Value(id), value);
+        match self.destinations[id] {
+            Some(Destination::Caller(function)) => self.grow(Cell::Result(function), value),
+            Some(Destination::Pattern(pattern)) => self.bind(pattern, value),
+            None => {}
+        }
+    }
+
+    fn index_of(&self, cell: Cell) -> usize {
+        let (tree, sites) = (&self.analysis.tree, 2 * SITES as usize);
+        match cell {
+            Cell::Elements(site) => site as usize,
+            Cell::Keys(site) => (SITES + site) as usize,
+            Cell::Value(exp) => sites + exp.index(),
+            Cell::Variable(variable) => sites + tree.exps.len() + variable.index(),
+            Cell::Result(function) => sites + tree.exps.len() + tree.variables.len() + function.index(),
         }
     }
 
     fn peek(&self, cell: Cell) -> Type {
-        self.cells.get(&cell).map_or_else(Type::default, |&(known, _)| known)
+        self.cells[self.index_of(cell)].0
     }
 
     fn read(&mut self, cell: Cell) -> Type {
-        let (known, readers) = self.cells.entry(cell).or_default();
-        readers.extend(self.reads.insert((cell, self.current)).then_some(self.current));
+        let is_new = match cell {
+            Cell::Elements(_) | Cell::Keys(_) => self.reads_of_sites.insert((cell, self.current)),
+            Cell::Value(_) | Cell::Variable(_) | Cell::Result(_) => self.is_first_pass,
+        };
+        let index = self.index_of(cell);
+        let (known, readers) = &mut self.cells[index];
+        if is_new {
+            readers.push(self.current);
+        }
         *known
     }
 
     fn grow(&mut self, cell: Cell, more: Type) {
-        let (known, readers) = self.cells.entry(cell).or_default();
+        let index = self.index_of(cell);
+        let (known, readers) = &mut self.cells[index];
         if *known | more != *known {
             *known = *known | more;
             self.stale.extend(readers.iter().filter(|&&reader| !std::mem::replace(&mut self.is_stale[reader], true)));

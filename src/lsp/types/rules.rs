@@ -1,6 +1,8 @@
 //! The type of each kind of expression, and what it adds to the types of variables and containers.
 
-use super::{Cell, Site, Type, Types};
+use smallvec::SmallVec;
+
+use super::{Cell, SITES, Site, Type, Types};
 use crate::check::{Callee, Meaning};
 use crate::runtime::abi::library::{Builtin, Effect, Returns};
 use crate::runtime::abi::tags::Tags;
@@ -10,7 +12,7 @@ impl Types<'_> {
     pub(super) fn evaluate(&mut self, id: ExpId) -> Type {
         let tree = &self.analysis.tree;
         let exp = &tree.exps[id];
-        let parts = Vec::from_iter(exp.parts().into_iter().map(|part| self.read(Cell::Value(part))));
+        let parts = SmallVec::<[Type; 4]>::from_iter(exp.parts().into_iter().map(|part| self.read(Cell::Value(part))));
         let last = parts.last().copied().unwrap_or_default();
         match (exp, self.analysis.meanings[id]) {
             // Recovery has put this in a hole.
@@ -177,7 +179,7 @@ impl Types<'_> {
 
     /// What the current expression makes. Level 1 is for what it makes inside that.
     fn fresh(&mut self, level: usize, tags: Tags) -> Type {
-        let next = 1 + self.sites.len() as Site % (u128::BITS - 1);
+        let next = 1 + self.sites.len() as Site % (SITES - 1);
         Type { tags, sites: 1 << *self.sites.entry((self.current, level)).or_insert(next) }
     }
 }
