@@ -9,21 +9,6 @@ pub struct Position {
     pub column: usize,
 }
 
-impl Position {
-    pub const START: Position = Position { line: 1, column: 1 };
-
-    /// Where `text` ends, if it starts here.
-    pub fn after(self, text: &str) -> Position {
-        match text.rsplit_once('\n') {
-            None => Position { line: self.line, column: self.column + text.chars().count() },
-            Some((_, last_line)) => Position {
-                line: self.line + memchr::memchr_iter(b'\n', text.as_bytes()).count(),
-                column: 1 + last_line.chars().count(),
-            },
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SourceLine<'a> {
     pub file: SourceFile<'a>,
@@ -98,7 +83,8 @@ mod tests {
             let file = source.file(index);
             assert_eq!((source.slice(file.span), file.name), (&text[..], &index.to_string()[..]));
             for offset in (0..=text.len()).filter(|&offset| text.is_char_boundary(offset)) {
-                let position = Position::START.after(&text[..offset]);
+                let lines: Vec<_> = text[..offset].split('\n').collect();
+                let position = Position { line: lines.len(), column: 1 + lines[lines.len() - 1].chars().count() };
                 let offset = file.span.start + offset as u32;
                 let line = positions.line_at(offset);
                 assert_eq!((line.file, positions.of(offset)), (file, position));

@@ -49,13 +49,10 @@ fn find_indexings(facts @ Facts { tree, .. }: &Facts, overruns: &mut FxHashMap<V
     for (id, exp) in tree.exps.iter() {
         use Prim::*;
         match exp {
-            Exp::Prim(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, sides) => {
-                if sides.iter().all(|&side| facts.number(side).is_none()) {
-                    sides
-                        .iter()
-                        .filter_map(|&side| facts.variable(side))
-                        .for_each(|counter| _ = overruns.remove(&counter));
-                }
+            Exp::Prim(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, sides)
+                if sides.iter().all(|&side| facts.number(side).is_none()) =>
+            {
+                sides.iter().filter_map(|&side| facts.variable(side)).for_each(|counter| _ = overruns.remove(&counter));
             }
             &Exp::Assign(container, _) => changes.entry(container).or_default().push(id),
             Exp::Prim(Library(Builtin::Push | Builtin::Insert), operands) => {
