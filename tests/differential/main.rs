@@ -19,6 +19,10 @@ use std::{env, thread};
 use batch::Batch;
 use libtest_mimic::{Arguments, Trial};
 
+/// A worker runs the command's code, which is tuned for this.
+#[global_allocator]
+static ALLOCATOR: sunbeam::cli::Pool = sunbeam::cli::Pool;
+
 macro_rules! trials {
     ($($test:path),+ $(,)?) => {
         vec![$(Trial::test(stringify!($test), || Ok($test()))),+]

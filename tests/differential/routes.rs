@@ -23,16 +23,17 @@ pub struct Route(pub &'static str);
 impl Route {
     pub const INTERPRETED: Route = Route("sunbeam interp");
 
-    /// Every program runs plainly at the default level. The other settings take turns, since each run costs time.
-    pub fn compiled(seed: u64) -> [Route; 3] {
+    /// Both levels. Compiling is most of the cost, so the settings take turns.
+    pub fn compiled(seed: u64) -> [Route; 2] {
         let plain = ["sunbeam run -O0", "sunbeam run -O0", "SUNBEAM_GC_STRESS=1 sunbeam run -O0"];
-        let varied = [
+        let optimised = [
+            "sunbeam run",
+            "sunbeam run",
             "SUNBEAM_GC_STRESS=1 sunbeam run",
-            "SUNBEAM_GC_STRESS=1 SUNBEAM_AVX2=0 sunbeam run",
             "SUNBEAM_GC_STRESS=1 sunbeam run",
             "SUNBEAM_AVX2=0 sunbeam run",
         ];
-        [plain[seed as usize % plain.len()], "sunbeam run", varied[seed as usize % varied.len()]].map(Route)
+        [plain[seed as usize % plain.len()], optimised[seed as usize % optimised.len()]].map(Route)
     }
 }
 

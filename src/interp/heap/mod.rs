@@ -19,8 +19,8 @@ pub use entries::Entries;
 use pool::{Object, Pool, allocated};
 use strings::{Chars, Scroll, ScrollRef};
 
-/// The heap may always grow by this much between two collections.
-const LEAST_GROWTH: usize = 4 << 20;
+/// The heap may always grow by this much between two collections. So little garbage stays in the cache.
+const LEAST_GROWTH: usize = 512 << 10;
 
 pub struct Heap {
     strings: Pool<StringRef, Chars>,
