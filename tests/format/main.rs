@@ -4,6 +4,7 @@
 mod common;
 mod files;
 mod generated;
+#[allow(dead_code, reason = "this needs only programs of one file")]
 #[path = "../differential/generator/mod.rs"]
 mod generator;
 mod style;
