@@ -44,6 +44,10 @@ impl Place {
 }
 
 impl Holdings {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     fn span_of(&self, place: Place) -> std::ops::Range<usize> {
         self.0.partition_point(|&(other, _)| other < place)..self.0.partition_point(|&(other, _)| other <= place)
     }

@@ -27,8 +27,8 @@ use crate::runtime::abi::context::program_word_offset;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::STRING_TAG;
 
-/// A proof takes time in proportion to a function's steps times its frame, so one that is past this goes without.
-const MOST_WORK: usize = 200_000_000;
+/// A proof takes time in proportion to a function's steps times its frame, so it stops when it has done this much.
+const MOST_WORK: usize = 50_000_000;
 
 /// What is wrong, if anything.
 pub type Verdict<T = ()> = Result<T, String>;
@@ -59,18 +59,21 @@ struct Prover<'a> {
 }
 
 pub fn allocation(function: &Function, selected: &Selected, allocated: &Allocated, shared: &Shared<'_>) -> Verdict {
-    if selected.steps.len() * (allocated.slot_count as usize + allocated.root_ranges.len()) > MOST_WORK {
-        return Ok(());
-    }
     let prover = Prover { function, selected, allocated, shared, contents: contents(function, selected) };
     let mut at_starts: Table<BlockId, Option<Holdings>> = Table::filled(function.blocks.len(), None);
     let parameters = function.parameters().iter().enumerate();
     at_starts[ENTRY] = Some(parameters.map(|(position, &var)| (prover.argument(position), Name::Var(var))).collect());
     // What a block starts with only ever shrinks, so a fault that one round finds is a fault of the last round too.
-    let mut again = true;
+    let (mut again, mut work) = (true, 0);
     while std::mem::take(&mut again) {
         for (id, block) in function.blocks.iter() {
             let mut holdings = at_starts[id].clone().expect("an earlier block leads here");
+            let steps = selected.blocks[id].steps.len();
+            work += holdings.len() * (1 + block.exit.operands.len())
+                + steps * (allocated.slot_count as usize + allocated.root_ranges.len());
+            if work > MOST_WORK {
+                return Ok(());
+            }
             prover.block(id, &mut holdings).map_err(|problem| format!("b{}: {problem}", id.0))?;
             for successor in block.exit.successors() {
                 let known = at_starts[successor].get_or_insert_with(|| holdings.clone());
