@@ -50,16 +50,18 @@ pub fn referent(slot: Value) -> Value {
 
 /// # Safety
 /// `object` is live, and has not been forwarded.
-#[inline]
+#[inline(always)]
 pub unsafe fn extent(object: Value) -> Extent {
     let start = object.length_word() as usize;
     // SAFETY: the caller's promise. Only a long string and a storage are asked for the words before their length.
     let word = |back: usize| unsafe { *object.length_word().sub(back) };
     let first = word(0);
-    if object.is_string() {
+    if first < LONG_STRING as u64 {
         let length = first as usize;
-        let room = if length < LONG_STRING { 0 } else { word(1).cast_signed().unsigned_abs() as usize };
-        Extent { start: start - string_prefix(length), bytes: string_bytes(length, room) }
+        Extent { start, bytes: if object.is_string() { string_bytes(length, 0) } else { array_bytes(length) } }
+    } else if object.is_string() {
+        let room = word(1).cast_signed().unsigned_abs() as usize;
+        Extent { start: start - WORD, bytes: string_bytes(first as usize, room) }
     } else if first & (MOVED | STORAGE) == 0 {
         Extent { start, bytes: (1 + first as usize) * WORD }
     } else if first & MOVED != 0 {

@@ -72,24 +72,23 @@ fn mark(spaces: &mut Spaces, roots: &mut Roots<'_>) -> Marks {
     let groups = vec![Group::default(); spaces.old_bytes.div_ceil(64 * WORD)];
     let mut marks = Marks { groups, start: spaces.old.start(), bytes: spaces.old_bytes };
     let mut pending: Vec<Value> = Vec::new();
-    let mut reach = |slot: Value, pending: &mut Vec<Value>| {
-        let value = referent(slot);
-        // What is odd, but neither old nor large, is a char, a boolean or a literal in the image.
-        let newly_marked = value.as_number().is_none()
-            && match marks.word_of(value) {
-                Some(word) => marks.mark(value, word),
-                None => slot.is_on_heap() && spaces.large.mark(value),
-            };
-        if newly_marked && !value.is_string() {
-            pending.push(value);
-        }
-    };
     roots.visit(Depth::All, |root| {
-        reach(*root, &mut pending);
-        while let Some(array) = pending.pop() {
-            // SAFETY: the array is reachable, and nothing moves during marking.
-            let elements = unsafe { &*slots(array) }.iter().filter(|element| element.as_number().is_none());
-            elements.for_each(|&element| reach(element, &mut pending));
+        let mut unscanned: &[Value] = std::slice::from_ref(root);
+        loop {
+            for &slot in unscanned.iter().filter(|slot| slot.as_number().is_none()) {
+                let value = referent(slot);
+                // What is neither old nor large is a char, a boolean or a literal in the image.
+                let newly_marked = match marks.word_of(value) {
+                    Some(word) => marks.mark(value, word),
+                    None => slot.is_on_heap() && spaces.large.mark(value),
+                };
+                if newly_marked && !value.is_string() {
+                    pending.push(value);
+                }
+            }
+            let Some(object) = pending.pop() else { break };
+            // SAFETY: the object is reachable, and nothing moves during marking.
+            unscanned = unsafe { &*slots(object) };
         }
     });
     marks

@@ -11,6 +11,17 @@ use crate::runtime::text::{leading_blanks, without_trailing_blanks};
 
 #[inline]
 pub fn to_string(Runtime { heap, .. }: &mut Runtime, v: Operand) -> Outcome<Value> {
+    let short = heap.try_short_string(|cursor, heap| {
+        let number = heap.value(v).as_number().map(i64::cast_unsigned).filter(|&number| number < GROUP)?;
+        let (chars, length) = short_decimal(number);
+        cursor.add_word(chars, length);
+        Some(())
+    });
+    short.map_or_else(|| any_to_string(heap, v), Ok)
+}
+
+#[inline(never)]
+fn any_to_string(heap: &mut Heap, v: Operand) -> Outcome<Value> {
     joins::fresh(heap, v.0..v.0 + 1)
 }
 

@@ -74,8 +74,7 @@ const ADDS: &str = "`+` adds two numbers or joins two texts; `to_string` makes t
 #[cold]
 pub fn cannot_add(a: Live<'_>, b: Live<'_>) -> Box<Stop> {
     let help = match (a.view(), b.view()) {
-        (View::Array(_), View::Array(_)) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
-        (View::Array(_), View::Number(_) | View::Boolean(_)) => "`push(a, v)` adds an element to an array",
+        (View::Array(_), _) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
         (View::Char(_), View::Number(_)) | (View::Number(_), View::Char(_)) => {
             "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value"
         }
