@@ -18,6 +18,11 @@ fn main() {
         .process()
         .expect("the grammar is valid");
 
+    if env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|library| library == "gnu") {
+        // Loading libgcc_s would take a fifteenth of a small program's start.
+        println!("cargo::rustc-link-arg-bins=-Wl,--push-state,--whole-archive,-lgcc_eh,--pop-state");
+    }
+
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     compile_runtime(&out);
     link_runtime(&out);
