@@ -20,6 +20,7 @@ fn hover_has_the_signature_the_types_and_the_comment() {
         ),
         ("import \"lib.snek\" in twice‸('a')", "def twice(n)\n(char) -> string\n\nTwice."),
         ("# The limit.\nlet most = 3 in ‸most", "most: number\n\nThe limit."),
+        ("#\u{A0}In \x1b[1m.\nlet x = 1 in ‸x", "x: number\n\nIn \u{FFFD}[1m."),
         ("# Of f.\ndef f(x): ‸x in f(1)", "x: number"),
         ("1; # Of the line.\nlet x = 1 in ‸x", "x: number"),
         ("\"\n# In a string.\";\nlet x = 1 in ‸x", "x: number"),

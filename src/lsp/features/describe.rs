@@ -2,7 +2,7 @@
 
 use crate::check::{Callee, Meaning, predefined};
 use crate::lsp::analysis::Analysis;
-use crate::syntax::{Input, Lexeme, Lexer, Span, Token};
+use crate::syntax::{Input, Lexeme, Lexer, Span, Token, printable};
 
 pub struct Describer<'a> {
     analysis: &'a Analysis,
@@ -55,8 +55,9 @@ impl<'a> Describer<'a> {
 /// The comment lines that reach down to the last line of a gap.
 fn last_comment(gap: &str) -> String {
     let lines = gap.rsplit('\n').skip(1).map_while(|line| line.trim().trim_start_matches('\u{FEFF}').strip_prefix('#'));
-    let mut lines =
-        Vec::from_iter(lines.take_while(|line| !line.starts_with('!')).map(|it| it.strip_prefix(' ').unwrap_or(it)));
+    let shown =
+        |line: &str| String::from_iter(line.strip_prefix(char::is_whitespace).unwrap_or(line).chars().map(printable));
+    let mut lines = Vec::from_iter(lines.take_while(|line| !line.starts_with('!')).map(shown));
     lines.reverse();
     lines.join("\n")
 }
