@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::analysis::effects::{Effects, Memory};
+use super::analysis::effects::{Memory, accesses};
 use super::analysis::roles::{MOST_PARAMETERS, Roles, Slope};
 use super::duplicate::{Duplicator, MOST_BLOCKS};
 use crate::ir::{BlockId, Function, Inst, Loop, Op, Operand, Program, Var};
@@ -23,19 +23,11 @@ struct Carry {
 }
 
 pub fn run(program: &mut Program) {
-    let mut effects: Option<Effects> = None;
-    for id in program.functions.ids() {
-        let function = &program.functions[id];
-        let loops =
-            function.cfg.loops.values().filter(|found| found.is_innermost && function.blocks.len() <= MOST_BLOCKS);
-        let carries: Vec<Carry> = (loops.filter_map(|found| find(function, found)))
-            .filter(|(carry, store)| {
-                is_only_writer(function, &carry.found, store, effects.get_or_insert_with(|| Effects::of(program)))
-            })
-            .map(|(carry, _)| carry)
-            .collect();
+    for function in program.functions.values_mut().filter(|function| function.blocks.len() <= MOST_BLOCKS) {
+        let loops = function.cfg.loops.values().filter(|found| found.is_innermost);
+        let carries: Vec<Carry> = loops.filter_map(|found| find(function, found)).collect();
         if !carries.is_empty() {
-            apply(&mut program.functions[id], &carries);
+            apply(function, &carries);
         }
     }
 }
@@ -44,8 +36,7 @@ fn insts<'a>(function: &'a Function, found: &Loop) -> impl Iterator<Item = (Bloc
     found.blocks().flat_map(|block| function.blocks[block].body.iter().map(move |inst| (block, inst)))
 }
 
-/// Also gives the store.
-fn find<'a>(function: &'a Function, found: &Loop) -> Option<(Carry, &'a Inst)> {
+fn find(function: &Function, found: &Loop) -> Option<Carry> {
     let with_op = |op: Op| insts(function, found).filter(move |(_, inst)| inst.op == op);
     with_op(Op::Store).next().and(with_op(Op::Load).next())?;
     if insts(function, found).count() > LARGEST_LOOP || function.blocks[found.header].parameters.len() > MOST_PARAMETERS
@@ -70,14 +61,14 @@ fn find<'a>(function: &'a Function, found: &Loop) -> Option<(Carry, &'a Inst)> {
         let loaded = load.result?;
         // Another name for a string would hide its uses from `ownership`.
         let is_plain = function.tags(stored).within(function.facts[loaded].tags - Tags::ON_HEAP);
-        (is_plain && roles.is_from_before(container)).then_some((Carry { found: *found, block, loaded, stored }, store))
+        let can_carry = is_plain && roles.is_from_before(container) && is_only_writer(function, found, store);
+        can_carry.then_some(Carry { found: *found, block, loaded, stored })
     })
 }
 
-fn is_only_writer(function: &Function, found: &Loop, store: &Inst, effects: &Effects) -> bool {
+fn is_only_writer(function: &Function, found: &Loop, store: &Inst) -> bool {
     let elements = Memory::of(function.fact(store.operands[0]));
-    insts(function, found)
-        .all(|(_, inst)| std::ptr::eq(inst, store) || !effects.of_inst(function, inst).writes.overlaps(elements))
+    accesses(function, found).all(|(inst, access)| std::ptr::eq(inst, store) || !access.writes.overlaps(elements))
 }
 
 fn apply(function: &mut Function, carries: &[Carry]) {

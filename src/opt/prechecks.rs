@@ -138,10 +138,26 @@ impl Ends<'_> {
                 let (a, b) = (self.of(operands[0])?, self.of(operands[1])?);
                 [self.prelude.arithmetic(operation, a[0], b[0])?, self.prelude.arithmetic(operation, a[1], b[1])?]
             }
-            _ => self.of_counter(var)?,
+            Some(&inst) => [self.read(inst)?; 2],
+            None => self.of_counter(var)?,
         };
         self.known.insert(var, ends);
         Ok(ends)
+    }
+
+    /// A length or an element that is the same on every turn, such as a row of a grid.
+    fn read(&mut self, inst: &Inst) -> Result<Operand, Hopeless> {
+        let [container, _] = self.of(inst.operands[0])?;
+        let flat = self.prelude.flat(container)?;
+        if inst.op == Op::Flat {
+            return Ok(flat);
+        }
+        let length = self.prelude.pure(Op::Length, &[flat]);
+        let Some(&index) = inst.operands.get(1) else { return Ok(length) };
+        let [index, _] = self.of(index)?;
+        self.prelude.guard_tags(index, Tags::NUMBER)?;
+        self.prelude.guard(Test::Within, index, length)?;
+        Ok(self.prelude.pure(Op::Load, &[flat, index]))
     }
 
     fn of_counter(&mut self, counter: Var) -> Result<[Operand; 2], Hopeless> {
@@ -210,6 +226,18 @@ mod tests {
         ] {
             across("prechecks", &looping(head, element)).counts_in_loop("within", 1, 0).counts("loop", 1, 2);
         }
+    }
+
+    #[test]
+    fn so_is_one_into_a_row_that_only_an_arm_uses_unless_the_rows_may_change() {
+        let checks = |body: &str, after: usize| {
+            let rows = "let n = length(args()), rows = array(length(read_all()), false), x = 1 in
+                        fill(rows, chars(read_all())); rows[0] := chars(read_all());";
+            let source = format!("{rows} for i in 0..n: x := x * 3 % 7; when x > 2: {body} end end x");
+            across("prechecks", &source).counts_in_loop("within", 2, after);
+        };
+        checks("x += ord(rows[n][i])", 0);
+        checks("x += ord(rows[n][i]); rows[0] := ['x']", 1);
     }
 
     #[test]

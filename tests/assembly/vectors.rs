@@ -30,7 +30,8 @@ const BODIES: &[&str] = &[
     "b[i] := a[i + k] - (a[i] << 3)",
     "b[i] += a[n - 1 - i] >> 1",
     "b[i] := b[i - 1] + a[i] % 5",
-    "b[i] := a[i] > 0",
+    "b[i] := isnum(a[i]) and a[i] > 0",
+    "when s[i] == t[i]: rows[0][i - 1] := 1 else: x := (x * 3 + rows[1][i + k]) % 99 end",
     "when a[i] == k + 900: x := i; break end",
 ];
 
@@ -60,6 +61,7 @@ fn each_kind_of_loop_agrees_at_each_length_in_both_directions_and_with_aliases()
              for n in {LENGTHS}: for [k, is_one] in [[-2, true], [1, false], [2, true]]:
                let a = left(data[0], n), s = left(data[2], n), x = 0, f = false in
                let b = if is_one: a else: left(data[1], n), t = if is_one: s else: left(data[3], n) in
+               let rows = left([b, a], n) in
                for i in 2..n - 3: {body} end
                print([x, f, b, t]);
                for i in n - 3..2 by -1: {body} end

@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 
 use crate::ids::Table;
-use crate::ir::{BlockId, Fact, Function, FunctionId, Inst, Op, Program, Reach, Sites};
+use crate::ir::{BlockId, Fact, Function, FunctionId, Inst, Loop, Op, Program, Reach, Sites};
 use crate::runtime::abi::tags::Tags;
 
 /// A part of all that can change. Arrays and tables are told apart by where they were made; strings are not told apart.
@@ -124,6 +124,13 @@ impl Effects {
         }
         written
     }
+}
+
+/// What each instruction of a loop reads and writes, where a call may do anything.
+pub fn accesses<'a>(function: &'a Function, found: &Loop) -> impl Iterator<Item = (&'a Inst, Access)> + use<'a> {
+    let anything = Access { reads: Memory::HEAP, writes: Memory::HEAP };
+    let access = move |inst: &Inst| if let Op::Call(_) = inst.op { anything } else { own(function, inst) };
+    found.blocks().flat_map(|block| &function.blocks[block].body).map(move |inst| (inst, access(inst)))
 }
 
 /// What an instruction does itself, and not by a call.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::effects::{Memory, accesses};
 use crate::ir::{Arithmetic, BlockId, ExitKind, Function, Loop, Op, Operand, Test, Var};
 use crate::runtime::abi::tags::Tags;
 
@@ -166,10 +167,16 @@ impl Roles {
             if let Role::Counter(stride) = role { Some((var, Slope::Known(stride))) } else { None }
         });
         let mut slopes = Slopes { roles: self, in_loop: counters.collect() };
-        for inst in found.blocks().flat_map(|block| &function.blocks[block].body) {
-            if let (Op::Arithmetic(operation, _), &[a, b]) = (inst.op, &inst.operands[..]) {
-                slopes.in_loop.extend(inst.result.zip(slopes.of_result(operation, a, b)));
-            }
+        let written = accesses(function, found).fold(Memory::NONE, |all, (_, access)| all | access.writes);
+        for (inst, access) in accesses(function, found) {
+            let slope = match (inst.op, &inst.operands[..]) {
+                (Op::Arithmetic(operation, _), &[a, b]) => slopes.of_result(operation, a, b),
+                (Op::Load | Op::Flat | Op::Length, operands) if !access.reads.overlaps(written) => {
+                    Some(Slope::Known(0)).filter(|&flat| operands.iter().all(|&it| slopes.of(it) == Some(flat)))
+                }
+                _ => None,
+            };
+            slopes.in_loop.extend(inst.result.zip(slope));
         }
         slopes
     }
