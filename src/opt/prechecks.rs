@@ -64,9 +64,10 @@ fn plan(function: &Function, found: &Loop, world: World) -> Option<Plan> {
             .blocks()
             .flat_map(|id| function.blocks[id].body.iter().enumerate().map(move |(at, inst)| ((id, at), inst)))
     };
-    // Beside a call, a check costs nothing worth the copy.
+    // Beside a call or a join of strings, a check costs nothing worth the copy.
     if !insts().any(|(_, inst)| inst.op == BOUNDS_CHECK)
-        || insts().any(|(_, inst)| matches!(inst.op, Op::Call(_)))
+        || insts()
+            .any(|(_, inst)| matches!(inst.op, Op::Call(_) | Op::Library(_) | Op::Concat { .. } | Op::Get | Op::Put))
         || function.blocks[found.header].parameters.len() > MOST_PARAMETERS
     {
         return None;
