@@ -105,7 +105,7 @@ mod tests {
 
     #[test]
     fn it_is_if_that_turn_may_not_have_stored_it_or_something_else_may_have() {
-        for body in ["when b[i] > n: a[i] := a[i - 1] + 1 end", "a[i] := a[i - 1] + 1; a[b[i]] := 0"] {
+        for body in ["when i % 3 == 0: a[i] := a[i - 1] + 1 end", "a[i] := a[i - 1] + 1; a[b[i]] := 0"] {
             across("carry", &looping(body)).counts_in_loop("load a", 1, 1);
         }
     }

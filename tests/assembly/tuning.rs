@@ -11,12 +11,15 @@ fn code(source: &str) -> Vec<String> {
     bare.filter(|line| !line.is_empty() && !line.starts_with("align")).collect()
 }
 
-/// From the label of the first loop to the first jump back to it.
+/// From the label of the first loop to the first branch back to it.
 fn first_loop(source: &str) -> Vec<String> {
     let code = code(source);
-    let start = code.iter().position(|line| line.contains(".loop") && line.ends_with(':')).expect("there is a loop");
-    let end = code.iter().skip(start).position(|line| line.ends_with(code[start].trim_end_matches(':'))).unwrap();
-    code[start + 1..=start + end].to_vec()
+    let turn = |start: usize| {
+        let label = code[start].strip_suffix(':').filter(|label| label.contains(".loop"))?;
+        let end = code.iter().skip(start).position(|line| line.ends_with(label) && !line.starts_with("jmp"))?;
+        Some(code[start + 1..=start + end].to_vec())
+    };
+    (0..code.len()).find_map(turn).expect("there is a loop")
 }
 
 fn mnemonics(code: &[String]) -> Vec<&str> {
