@@ -9,10 +9,12 @@ pub const ON_CHANGING_TABLES: &str = "to add or remove keys on the way, loop ove
 
 /// For a value that is not what the phrase expects.
 pub fn on_value(phrase: &str, got: Value) -> Option<&'static str> {
-    use Value::{Array, Char, String, Table};
+    use Value::{Array, Char, Number, String, Table};
     Some(match (phrase, got) {
         ("comparison expected a number", Char(_)) => "order chars by their codes, as in `ord(a) < ord(b)`",
         ("comparison expected a number", String(_) | Array(_)) => "order any two values with `compare(a, b) < 0`",
+        ("for expected a string, an array or a table", Number(_)) => "to count, write `for i in 0..n - 1:`",
+        ("index not a number", String(_)) => "a table takes any key; an empty one is `{}`",
         ("arithmetic expected a number", Char(_)) => "`ord` gives the code of a char, and `chr` the char of a code",
         ("arithmetic expected a number", String(_)) => "`to_number` reads the number in a string",
         ("attempted to set string index as nonchar", String(_)) => {
@@ -28,12 +30,11 @@ pub fn on_value(phrase: &str, got: Value) -> Option<&'static str> {
 }
 
 pub fn on_sum(a: Value, b: Value) -> &'static str {
-    use Value::{Array, Boolean, Char, Number};
+    use Value::{Array, Char, Number};
     match (a, b) {
-        (Array(_), Array(_)) => "`concat(a, b)` joins two arrays",
-        (Array(_), Number(_) | Boolean(_)) => "`push(a, v)` adds an element to an array",
+        (Array(_), _) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
         (Char(_), Number(_)) | (Number(_), Char(_)) => {
-            "`chr(ord(c) + n)` counts on from a char; `to_string` makes text of any value"
+            "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value"
         }
         _ => "`+` adds two numbers or joins two texts; `to_string` makes text of any value",
     }

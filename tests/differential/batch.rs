@@ -18,7 +18,7 @@ pub const UNDECIDED: &str = "reached a limit in the interpreter, and were left o
 /// Far longer than any program takes that the interpreter has had patience for.
 pub const PATIENCE: Duration = Duration::from_secs(20);
 const PATIENCE_OF_THE_INTERPRETER: Duration = Duration::from_millis(200);
-const PROGRAMS_PER_REPORT: usize = 10_000;
+const PROGRAMS_PER_REPORT: usize = 5_000;
 
 pub struct Batch {
     pub seeds: Range<u64>,
