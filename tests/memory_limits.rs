@@ -197,7 +197,6 @@ fn status_and_peak(program: &str) -> (i32, i64) {
         .stdin(File::open("/dev/zero").unwrap())
         .stdout(Stdio::null())
         .stderr(Stdio::null());
-    #[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
     let id = command.spawn().unwrap().id() as libc::pid_t;
     // SAFETY: all zeros is a valid `rusage`, and the call writes only that and the status.
     unsafe {

@@ -57,13 +57,15 @@ pub const MAX_LENGTH: i64 = 1 << 47;
 pub const LONG_STRING: usize = 128;
 /// Chars are copied in blocks of this size, so a copy may read and write up to a block past its end.
 pub const COPY_BLOCK: usize = 16;
+/// So many bytes after any string can be read.
+pub const PADDING: usize = 2 * COPY_BLOCK;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Value(pub u64);
 
-/// Each char at the position of its code, so that it can be read as a text. A block of padding follows.
-pub static EVERY_CHAR: [u8; 256 + COPY_BLOCK] = {
+/// Each char at the position of its code, so that it can be read as a text. Padding follows.
+pub static EVERY_CHAR: [u8; 256 + PADDING] = {
     let mut chars = [0; _];
     let mut code = 0;
     while code < 256 {

@@ -19,7 +19,7 @@ use super::live::{Live, View};
 use super::{Heap, Operand};
 use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::packed::{Items, Packed, short_array};
-use crate::runtime::abi::value::{COPY_BLOCK, REMOVED_KEY, Value};
+use crate::runtime::abi::value::{COPY_BLOCK, PADDING, REMOVED_KEY, Value};
 use crate::runtime::os::interrupt::stop_if_interrupted;
 use crate::runtime::text::Padded;
 
@@ -41,7 +41,7 @@ pub enum Key<'a> {
 }
 
 /// Room for the bytes of a short key.
-pub type KeyBuffer = [u8; 2 * COPY_BLOCK];
+pub type KeyBuffer = [[u8; COPY_BLOCK]; 1 + PADDING / COPY_BLOCK];
 
 /// What looking for a key has shown.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,7 +71,7 @@ impl Digest {
 
 pub struct Keys {
     seeds: (u64, SharedSeed),
-    /// The last array that was made a key, and a block of padding.
+    /// The last array that was made a key, and padding.
     packed: Packed,
 }
 
@@ -100,7 +100,7 @@ impl Keys {
     #[inline(always)]
     fn short(&self, kind: u64, bytes: u128, length: usize) -> Digest {
         let (low, high) = (bytes as u64, (bytes >> 64) as u64);
-        self.of_words(low & !1, (high << 7 | (length as u64) << 3 | kind << 1 | low & 1) << 1)
+        self.of_words(low & !1, high << 8 | (length as u64) << 4 | kind << 2 | (low & 1) << 1)
     }
 
     #[inline(always)]
@@ -129,8 +129,8 @@ pub unsafe fn stored_key<'a>(first: u64, second: u64, buffer: &'a mut KeyBuffer)
         Some(bytes) => (first >> 1 & 3, bytes),
         None => {
             let bytes = u128::from(second >> 8) << 64 | u128::from(first | second >> 1 & 1);
-            buffer[..COPY_BLOCK].copy_from_slice(&bytes.to_le_bytes());
-            (second >> 2 & 3, Padded::within(buffer).part(0..second as usize >> 4 & 15))
+            buffer[0] = bytes.to_le_bytes();
+            (second >> 2 & 3, Padded::within(buffer.as_flattened()).part(0..second as usize >> 4 & 15))
         }
     };
     match kind {
@@ -179,7 +179,7 @@ impl Heap {
         packed.0.clear();
         packed.0.shrink_to(64 << 10);
         let is_fit = self.pack(self.live(key), 0, &mut packed);
-        packed.0.extend([0; COPY_BLOCK]);
+        packed.0.extend([0; PADDING]);
         self.keys.packed = packed;
         Ok(is_fit?.then(|| self.keys.of_bytes(PACKED, self.key_bytes(key))))
     }

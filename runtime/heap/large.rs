@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::layout::extent;
-use crate::runtime::abi::value::{COPY_BLOCK, Value};
+use crate::runtime::abi::value::{PADDING, Value};
 use crate::runtime::os::mapping::{HUGE_PAGE, Mapping};
 
 /// A copy of chars may run this far past an object's end.
-pub const TAIL: usize = 2 * COPY_BLOCK;
+pub const TAIL: usize = PADDING;
 
 #[derive(Default)]
 pub struct LargeObjects {

@@ -67,7 +67,7 @@ impl<'heap> Live<'heap> {
 
     #[inline]
     pub fn string(self) -> Option<Padded<'heap>> {
-        // SAFETY: the chars follow the length, and every space and the image end in a block of padding.
+        // SAFETY: the chars follow the length, and every space and the image end in padding.
         self.0.is_string().then(|| unsafe { Padded::new(self.0.content(), *self.0.length_word() as usize) })
     }
 

@@ -62,6 +62,7 @@ pub struct Body {
     pub entries: *mut Entry,
     /// How many words the entries take, the removed ones included.
     pub entry_words: usize,
+    pub entry_room: usize,
 }
 
 impl Body {
@@ -104,6 +105,7 @@ impl<'heap> Table<'heap> {
                 slots,
                 entries: index.add(slots).cast(),
                 entry_words: unmarked(*body.length_word()) - slots / 2,
+                entry_room: unmarked(*body.room_word()) - slots / 2,
             })
         }
     }

@@ -3,6 +3,8 @@
 //! Entries are only ever added at the end, and a removed one leaves a gap. When the body is full, or mostly gaps, the
 //! entries move to a new one whose size suits their count.
 
+use std::ops::RangeInclusive;
+
 use super::growth::{Shape, storage_bytes};
 use super::key::{Digest, Lookup};
 use super::live::prefetch;
@@ -13,6 +15,9 @@ use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::value::{REMOVED_KEY, TABLE_TAG, Value, WORD};
 
 const LEAST_SLOTS: usize = 8;
+/// A table with room for so many entries gets more slots. It fits in the cache anyway, so what a probe costs is the
+/// branch that is mispredicted when it meets another key's slot.
+const ROOMY: RangeInclusive<usize> = 32..=4096;
 /// A slot has 31 bits.
 const MOST_SLOTS: usize = 1 << 30;
 /// A rebuild fetches the slots for this many entries at once, so that it waits for memory once and not for each.
@@ -85,7 +90,7 @@ impl Heap {
 
     #[inline(never)]
     fn add_entry(&mut self, table: Operand, key: Operand, digest: Digest, value: Operand) -> Outcome<()> {
-        if self.table(table).body().is_none_or(|body| body.entry_words == body.slots / 2 * ENTRY_WORDS) {
+        if self.table(table).body().is_none_or(|body| body.entry_words == body.entry_room) {
             self.rebuild(table, table)?;
         }
         self.make_remembered_room(2)?;
@@ -133,11 +138,12 @@ impl Heap {
     #[inline(never)]
     fn rebuild(&mut self, table: Operand, source: Operand) -> Outcome<()> {
         let count = self.table(source).count();
-        let slots = (3 * count).next_power_of_two().max(LEAST_SLOTS);
+        let capacity = (3 * count).next_power_of_two().max(LEAST_SLOTS) / 2;
+        let slots = capacity * if ROOMY.contains(&capacity) { 8 } else { 2 };
         if slots > MOST_SLOTS {
             return Err(over_limit(self.limits.heap));
         }
-        let (index_words, room) = (slots / 2, slots / 2 * (1 + ENTRY_WORDS));
+        let (index_words, room) = (slots / 2, slots / 2 + capacity * ENTRY_WORDS);
         self.make_remembered_room(1)?;
         let start = self.allocate_slots(storage_bytes(room))?;
         let storage = Shape::at(start, 0, index_words + count * ENTRY_WORDS, room);

@@ -11,14 +11,18 @@ use super::Runtime;
 use super::input::{Source, failure};
 use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::value::Value;
-use crate::runtime::heap::{Draft, Operand};
+use crate::runtime::heap::{Draft, Heap, Operand};
 use crate::runtime::os::replace::{Purpose, replace};
 use crate::runtime::os::transfer::transfer;
+use crate::runtime::text::Padded;
 
 #[inline]
 pub fn read_line(runtime: &mut Runtime) -> Outcome<Value> {
     match runtime.input.current.buffered_line() {
-        Some(line) => runtime.heap.new_string(line.len(), |cursor, _| cursor.add(line)),
+        Some(line) => {
+            let short = runtime.heap.try_short_string(|cursor, _| cursor.try_add(line));
+            short.map_or_else(|| copy_of(&mut runtime.heap, line), Ok)
+        }
         None => read_more_for_line(runtime),
     }
 }
@@ -28,9 +32,14 @@ fn read_more_for_line(Runtime { heap, input, output, .. }: &mut Runtime) -> Outc
     let mut draft = Draft::default();
     match input.current.line(output, |part| draft.add(heap, part))? {
         None => Ok(Value::FALSE),
-        Some(line) if draft.is_empty() => heap.new_string(line.len(), |cursor, _| cursor.add(line)),
+        Some(line) if draft.is_empty() => copy_of(heap, line),
         Some(end) => draft.add(heap, &end).and_then(|()| draft.finish(heap)),
     }
+}
+
+#[inline(never)]
+fn copy_of(heap: &mut Heap, line: Padded<'_>) -> Outcome<Value> {
+    heap.new_string(line.len(), |cursor, _| cursor.add(line))
 }
 
 impl Runtime {

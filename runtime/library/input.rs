@@ -8,7 +8,7 @@ use std::os::fd::{AsRawFd, FromRawFd};
 
 use super::output::Output;
 use crate::runtime::abi::fault::{Outcome, Stop};
-use crate::runtime::abi::value::{COPY_BLOCK, Value};
+use crate::runtime::abi::value::{PADDING, Value};
 use crate::runtime::heap::{Draft, Heap};
 use crate::runtime::os::mapping::Mapping;
 use crate::runtime::os::transfer::read_some;
@@ -105,7 +105,7 @@ pub struct Reader {
 
 impl Reader {
     fn new(source: Source) -> Option<Reader> {
-        Some(Reader { source, buffer: Mapping::new(CAPACITY + COPY_BLOCK)?, pending: 0..0 })
+        Some(Reader { source, buffer: Mapping::new(CAPACITY + PADDING)?, pending: 0..0 })
     }
 
     /// Takes the next line, if all of it has been buffered.

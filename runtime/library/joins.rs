@@ -39,7 +39,7 @@ fn add_short(cursor: &mut Cursor<'_>, value: Live<'_>) -> Option<()> {
         (Some(digit @ 0..10), _) => cursor.add_word(u64::from(b'0') + digit as u64, 1),
         (Some(number), _) => cursor.add_number(number),
         (_, Some(code)) => cursor.add_word(code.into(), 1),
-        _ => cursor.add(value.string().filter(|chars| chars.len() <= 2 * COPY_BLOCK)?),
+        _ => cursor.try_add(value.string()?)?,
     }
     Some(())
 }

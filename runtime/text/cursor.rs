@@ -90,6 +90,15 @@ impl<'chars> Cursor<'chars> {
         if text.len() <= COPY_BLOCK { self.add_short(text) } else { self.add_long(text) }
     }
 
+    /// Adds a text of at most two blocks, with no branch on which. Gives up unless the room is to spare.
+    #[inline(always)]
+    pub fn try_add(&mut self, text: Padded<'_>) -> Option<()> {
+        let start = (text.len() <= 2 * COPY_BLOCK && self.room >= 2 * COPY_BLOCK).then(|| self.advance(text.len()))?;
+        // SAFETY: both blocks are within the room that there was.
+        unsafe { start.cast::<[Block; 2]>().write_unaligned([text.block(0), text.block(COPY_BLOCK)]) };
+        Some(())
+    }
+
     /// Adds a text of at most a block.
     #[inline(always)]
     pub fn add_short(&mut self, text: Padded<'_>) {

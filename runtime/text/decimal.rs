@@ -125,7 +125,7 @@ mod tests {
             assert_eq!(written, number.to_string().as_bytes());
             assert_eq!(length(number), written.len());
             assert_eq!(Numeral::at_start_of(&written).number, Some(number));
-            written.extend(b"\xfa9 and some padding");
+            written.extend(b"\xfa9 and at least two blocks of padding");
             let short = Numeral::short(Padded::within(&written)).and_then(|numeral| numeral.number);
             assert_eq!(short, Some(number).filter(|number| (-999_999..10_000_000).contains(number)));
         }

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 
 use super::block::{Block, first_ones};
-use crate::runtime::abi::value::{COPY_BLOCK, EVERY_CHAR};
+use crate::runtime::abi::value::{COPY_BLOCK, EVERY_CHAR, PADDING};
 
-/// A slice of chars after which one more block can be read. What that holds means nothing.
+/// A slice of chars after which two more blocks can be read. What those hold means nothing.
 #[derive(Clone, Copy)]
 pub struct Padded<'chars> {
     start: *const u8,
@@ -16,22 +16,22 @@ pub struct Padded<'chars> {
 
 impl<'chars> Padded<'chars> {
     /// # Safety
-    /// The chars stay as they are for `'chars`, and the block after them stays readable.
+    /// The chars stay as they are for `'chars`, and the [`PADDING`] after them stays readable.
     #[inline]
     pub unsafe fn new(start: *const u8, length: usize) -> Padded<'chars> {
         Padded { start, length, chars: PhantomData }
     }
 
-    /// All of `buffer` but its last block.
+    /// All of `buffer` but its padding.
     #[inline]
     pub fn within(buffer: &'chars [u8]) -> Padded<'chars> {
-        let length = buffer.len().checked_sub(COPY_BLOCK).expect("a buffer has its padding");
+        let length = buffer.len().checked_sub(PADDING).expect("a buffer has its padding");
         Padded { start: buffer.as_ptr(), length, chars: PhantomData }
     }
 
     #[inline]
     pub fn of_char(code: u8) -> Padded<'static> {
-        Padded::within(&EVERY_CHAR[usize::from(code)..][..1 + COPY_BLOCK])
+        Padded::within(&EVERY_CHAR[usize::from(code)..][..1 + PADDING])
     }
 
     #[inline]
@@ -48,11 +48,12 @@ impl<'chars> Padded<'chars> {
         Padded { start: self.start.wrapping_add(start), length: end - start, ..self }
     }
 
-    /// The block at `position`, or the padding if that is past the end.
+    /// The block at `position`, or some padding if that is past the end.
     #[inline]
     pub(super) fn block(self, position: usize) -> Block {
+        let position = if position <= COPY_BLOCK { position } else { position.min(self.length) };
         // SAFETY: the block ends within the padding.
-        unsafe { self.start.add(position.min(self.length)).cast::<Block>().read_unaligned() }
+        unsafe { self.start.add(position).cast::<Block>().read_unaligned() }
     }
 
     /// The first block as a number, with the first char lowest and zeros after the last.

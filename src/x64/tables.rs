@@ -8,7 +8,7 @@ use super::reg::ARGUMENTS;
 use crate::ids::Table;
 use crate::ir::{Origin, Program};
 use crate::runtime::abi::image::{self, Header, RootRange, Site};
-use crate::runtime::abi::value::COPY_BLOCK;
+use crate::runtime::abi::value::PADDING;
 use crate::syntax::tree::StringId;
 use crate::syntax::{Source, printable};
 
@@ -129,7 +129,7 @@ impl<'program> Tables<'program> {
             file_names: add("file_names", Content::Bytes(file_names.into_bytes())),
             source: add("source", Content::Bytes(source.text.clone().into_bytes())),
             // A copy of the last literal may read this far.
-            source_end: add("padding", Content::Bytes(vec![0; COPY_BLOCK])),
+            source_end: add("padding", Content::Bytes(vec![0; PADDING])),
             end: add("end", Content::Bytes(Vec::new())),
         };
         let content = Content::Records(<Header>::FIELD_NAMES, header.fields().collect());

@@ -148,7 +148,9 @@ impl Lowering<'_> {
     /// `a and b or c`, which groups to the left. Each operand leads straight to the one that decides next.
     fn split_lazily(&mut self, whole: ExpId) -> [Join; 2] {
         let outcomes = [self.new_join(whole), self.new_join(whole)];
-        let mut rights: SmallVec<[(Join, ExpId, ExpId, [Join; 2]); 2]> = SmallVec::new();
+        /// Where a right operand starts, the operator that uses it, the operand, and where it leads.
+        type Right = (Join, ExpId, ExpId, [Join; 2]);
+        let mut rights: SmallVec<[Right; 2]> = SmallVec::new();
         let (mut left, mut user, mut ways) = (whole, whole, outcomes.clone());
         while let Exp::Lazy(operator, [inner, right]) = self.tree.exps[left] {
             let before_right = self.new_join(whole);

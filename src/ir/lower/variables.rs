@@ -13,9 +13,10 @@ use crate::syntax::tree::{ExpId, Pattern, PatternId, VarId};
 impl Lowering<'_> {
     /// `exp` is where the value came from.
     pub(super) fn bind(&mut self, exp: ExpId, pattern: PatternId, value: Operand) {
-        // An element is read when its turn comes, so a long pattern does not have them all live at once.
-        let mut pending: SmallVec<[(PatternId, ExpId, Operand, Option<i64>); 4]> =
-            smallvec![(pattern, exp, value, None)];
+        /// A pattern, and its value or else an array and an index. An element is read when its turn comes, so a long
+        /// pattern does not have them all live at once.
+        type Part = (PatternId, ExpId, Operand, Option<i64>);
+        let mut pending: SmallVec<[Part; 4]> = smallvec![(pattern, exp, value, None)];
         while let Some((pattern, exp, source, index)) = pending.pop() {
             let take = |this: &mut Self| {
                 index.map_or(source, |index| {

@@ -82,7 +82,9 @@ pub fn follow(
         }
         let Some(instr) = code[position] else {
             let is_written = step.output.is_none() || matches!(step.kind, Kind::Call(_));
-            is_written.then_some(Ok(())).unwrap_or_else(|| follower.read(OUTPUT, &passage))?;
+            if !is_written {
+                follower.read(OUTPUT, &passage)?;
+            }
             at_end = passage;
             continue;
         };
