@@ -10,6 +10,7 @@ pub enum Obstacle {
     Uncounted,
     Short,
     Large,
+    Many,
     Scattered,
     Dependence,
     Carried,
@@ -31,6 +32,7 @@ impl Obstacle {
             Obstacle::Uncounted => "its turns do not start by comparing a counter, which steps by 1, with a fixed end",
             Obstacle::Short => "it has too few turns to gain",
             Obstacle::Large => "it works on too much at once; two smaller loops might do",
+            Obstacle::Many => "the program has a thousand vector loops already",
             Obstacle::Scattered => "{} does not take the next element of one container on each turn",
             Obstacle::Dependence => "a turn may use an element that one shortly before it has stored",
             Obstacle::Carried => {

@@ -1,19 +1,25 @@
 //! Programs for DWARF's stack machine, written as chains of calls.
+//!
+//! They are bytes from the start. As gimli's lists of operations they took a fifth of the time of a build at `-O0`.
 
-use gimli::DwOp;
 use gimli::write::{AttributeValue, Expression};
+use gimli::{DwOp, leb128};
 
 #[derive(Clone, Default)]
-pub struct Program(Expression);
+pub struct Program(Vec<u8>);
 
 impl Program {
     pub fn op(mut self, op: DwOp) -> Program {
-        self.0.op(op);
+        self.0.push(op.0);
         self
     }
 
-    pub fn push(mut self, constant: i64) -> Program {
-        self.0.op_consts(constant);
+    pub fn push(self, constant: i64) -> Program {
+        self.op(gimli::DW_OP_consts).signed(constant)
+    }
+
+    fn signed(mut self, operand: i64) -> Program {
+        self.0.extend(leb128::write::Leb128::signed(operand).bytes());
         self
     }
 
@@ -27,15 +33,13 @@ impl Program {
         self.with(gimli::DW_OP_plus, offset.into()).op(gimli::DW_OP_deref)
     }
 
-    pub fn register(mut self, register: gimli::Register) -> Program {
-        self.0.op_breg(register, 0);
-        self
+    pub fn register(self, register: gimli::Register) -> Program {
+        self.op(DwOp(gimli::DW_OP_breg0.0 + register.0 as u8)).signed(0)
     }
 
     /// Pushes the address at which the caller's frame ends.
-    pub fn frame(mut self) -> Program {
-        self.0.op_fbreg(0);
-        self
+    pub fn frame(self) -> Program {
+        self.op(gimli::DW_OP_fbreg).signed(0)
     }
 
     /// The top of the stack is the next word of the value.
@@ -53,13 +57,14 @@ impl Program {
 
     /// With nothing on the stack, this many bytes of the value are missing.
     pub fn gap(mut self, bytes: u64) -> Program {
-        self.0.op_piece(bytes);
+        self.0.push(gimli::DW_OP_piece.0);
+        self.0.extend(leb128::write::Leb128::unsigned(bytes).bytes());
         self
     }
 
     /// Pushes a copy of what is this far below the top.
     pub fn pick(mut self, depth: u8) -> Program {
-        self.0.op_pick(depth);
+        self.0.extend([gimli::DW_OP_pick.0, depth]);
         self
     }
 
@@ -69,11 +74,11 @@ impl Program {
 
     /// Runs `body` for as long as `test` pushes something other than 0.
     pub fn repeat(self, test: impl FnOnce(Program) -> Program, body: impl FnOnce(Program) -> Program) -> Program {
-        let start = self.0.next_index();
+        let start = self.0.len();
         let again = |turn: Program| {
             let mut turn = body(turn);
-            let back = turn.0.op_skip();
-            turn.0.set_target(back, start);
+            let back = turn.jump(gimli::DW_OP_skip);
+            turn.aim(back, start);
             turn
         };
         test(self).choose(again, |done| done)
@@ -81,13 +86,24 @@ impl Program {
 
     /// Takes the top of the stack, and goes the first way unless that is 0.
     pub fn choose(mut self, yes: impl FnOnce(Program) -> Program, no: impl FnOnce(Program) -> Program) -> Program {
-        let branch = self.0.op_bra();
+        let branch = self.jump(gimli::DW_OP_bra);
         self = no(self);
-        let skip = self.0.op_skip();
-        self.0.set_target(branch, self.0.next_index());
+        let skip = self.jump(gimli::DW_OP_skip);
+        self.aim(branch, self.0.len());
         self = yes(self);
-        self.0.set_target(skip, self.0.next_index());
+        self.aim(skip, self.0.len());
         self
+    }
+
+    /// Gives where the jump ends, which is where its distance counts from.
+    fn jump(&mut self, op: DwOp) -> usize {
+        self.0.extend([op.0, 0, 0]);
+        self.0.len()
+    }
+
+    fn aim(&mut self, jump: usize, target: usize) {
+        let distance = i16::try_from(target as isize - jump as isize).expect("a copy has a bounded size");
+        self.0[jump - 2..jump].copy_from_slice(&distance.to_le_bytes());
     }
 
     /// As [`Program::choose`], by whether the top of the stack is `constant`. It stays there.
@@ -103,6 +119,6 @@ impl Program {
 
 impl From<Program> for AttributeValue {
     fn from(program: Program) -> AttributeValue {
-        AttributeValue::Exprloc(program.0)
+        AttributeValue::Exprloc(Expression::raw(program.0))
     }
 }

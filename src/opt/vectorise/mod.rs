@@ -35,6 +35,8 @@ use crate::runtime::abi::tags::Tags;
 
 /// In instructions and blocks.
 const LARGEST_LOOP: usize = 100;
+/// Each takes as much memory to compile as a dozen plain loops.
+const MOST_KERNELS: usize = 1000;
 
 /// Why an attempt at a kernel has ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,12 +61,14 @@ type Outcome<T> = Result<T, Setback>;
 type Refusal = (Obstacle, Origin);
 
 pub fn run(program: &mut Program) {
-    let world = World::of(program);
+    let (world, mut kernels_left) = (World::of(program), MOST_KERNELS);
     for function in program.functions.values_mut() {
         let loops: Vec<Loop> = function.cfg.loops.values().copied().collect();
         for found in &loops {
             let origin = function.blocks[found.header].exit.origin;
-            let decision = match plan(function, found, world) {
+            let plan = if kernels_left > 0 { plan(function, found, world) } else { Err((Obstacle::Many, origin)) };
+            kernels_left -= usize::from(plan.is_ok());
+            let decision = match plan {
                 Ok((limit, plan, has_run_up)) => {
                     let lanes = plan.kernel.width.lanes() as u8;
                     wiring::wire(function, found, limit, plan, has_run_up);

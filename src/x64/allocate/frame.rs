@@ -40,7 +40,7 @@ impl Frame {
         let homes = function.homes;
         Frame {
             slots: Table::filled(selected.var_count, None),
-            families: Families::new(function, liveness),
+            families: Families::new(function, selected, liveness),
             taken_until: BinaryHeap::new(),
             points,
             next_point,
@@ -55,18 +55,13 @@ impl Frame {
     #[inline]
     pub fn slot(&mut self, var: Var, span: &Range<Position>) -> u32 {
         self.slots[var].unwrap_or_else(|| {
-            let slot = self.family_slot(var, span).unwrap_or_else(|| self.take_slot(span));
+            let slot = match self.families.of(var).cloned() {
+                Some(family) => family.slot.unwrap_or_else(|| self.take_slot(&family.span)),
+                None => self.take_slot(span),
+            };
+            self.families.of(var).into_iter().for_each(|family| family.slot = Some(slot));
             *self.slots[var].insert(slot)
         })
-    }
-
-    fn family_slot(&mut self, var: Var, span: &Range<Position>) -> Option<u32> {
-        let family = self.families.of(var).filter(|family| family.taken_until <= span.start)?;
-        family.taken_until = span.end;
-        let (known, whole_span) = (family.slot, family.span.clone());
-        let slot = known.unwrap_or_else(|| self.take_slot(&whole_span));
-        self.families.of(var)?.slot = Some(slot);
-        Some(slot)
     }
 
     fn take_slot(&mut self, span: &Range<Position>) -> u32 {
