@@ -165,9 +165,9 @@ impl Layout<'_> {
         let mut order: Vec<BlockId> = Vec::with_capacity(blocks.len());
         for (id, block) in blocks.iter() {
             let idle = match block.exit.kind {
-                ExitKind::Branch { then, otherwise, .. } => {
-                    [then, otherwise].into_iter().find(|&way| is_short_latch(way))
-                }
+                ExitKind::Branch { then, otherwise, .. } => [then, otherwise].into_iter().find(|&way| {
+                    is_short_latch(way) && cfg.innermost_loop(id).is_some_and(|around| around.contains(way))
+                }),
                 _ => None,
             };
             order.extend([id].into_iter().chain(idle).filter(|&block| std::mem::take(&mut is_wanted[block])));
