@@ -11,7 +11,7 @@ const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 /// The eight digits of a number below [`GROUP`], one a byte, with the first lowest. Each step halves every lane, and
 /// divides by multiplying.
 #[inline]
-fn digits(number: u64) -> u64 {
+const fn digits(number: u64) -> u64 {
     let fours = (number / 10_000) | (number % 10_000) << 32;
     let high = (fours * 10_486) >> 20 & 0x7f_0000_007f;
     let twos = high | (fours - 100 * high) << 16;
@@ -20,9 +20,22 @@ fn digits(number: u64) -> u64 {
 }
 
 /// The chars of a number below [`GROUP`], as they lie in memory, and how many they are.
-#[inline]
+#[inline(always)]
 pub fn short_decimal(number: u64) -> (u64, usize) {
-    let digits = digits(number);
+    /// The digits of each number below 1,000, as the last three of four.
+    static THREES: [u32; 1000] = {
+        let mut threes = [0; _];
+        let mut number = 0;
+        while number < 1000 {
+            threes[number as usize] = (digits(number) >> 32) as u32;
+            number += 1;
+        }
+        threes
+    };
+    let three = |number: u64| u64::from(THREES[number as usize]);
+    // Most numbers are small, and two loads are done long before six multiplications.
+    let digits =
+        if number < 1_000_000 { three(number / 1000) << 8 | three(number % 1000) << 32 } else { digits(number) };
     let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
     ((digits | ZEROS) >> (8 * leading_zeros), 8 - leading_zeros as usize)
 }

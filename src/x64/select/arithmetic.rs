@@ -7,7 +7,7 @@ use crate::runtime::abi::service::Service;
 use crate::x64::assembly::Note;
 use crate::x64::instr::{Alu, Condition, Instr, Mem, Shift};
 use crate::x64::reg::{Reg, SCRATCH};
-use crate::x64::step::{Kind, OUTPUT};
+use crate::x64::step::{Kind, Need, OUTPUT};
 
 impl Builder<'_, '_> {
     pub fn arithmetic(&mut self, operation: Arithmetic, overflow: Overflow, operands: &[Operand], result: Option<Var>) {
@@ -61,6 +61,12 @@ impl Builder<'_, '_> {
         if let Some(factor) = b.number().filter(|&factor| factor > 8 && factor.count_ones() == 1)
             && overflow == Overflow::Ignored
         {
+            if let Some(untagged) = self.untagged_form(a) {
+                let untagged = self.input(untagged, Need::Anywhere, false);
+                self.emit(Instr::mov(OUTPUT, untagged));
+                return self
+                    .remark(Instr::Shift(Shift::Left, OUTPUT, factor.ilog2() as u8 + 1), &"one more, for the tag");
+            }
             self.move_to(OUTPUT, a);
             return self.emit(Instr::Shift(Shift::Left, OUTPUT, factor.ilog2() as u8));
         }

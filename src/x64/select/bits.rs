@@ -15,6 +15,7 @@ impl Builder<'_, '_> {
         let (a, b) = (operands[0], operands[1]);
         let commuted = if a.var().is_none() { [b, a] } else { [a, b] };
         match combination {
+            _ if self.field(combination, if combination == Combination::And { commuted } else { [a, b] }, result) => {}
             Combination::And => self.bitwise(Alu::And, &commuted, result),
             Combination::Or => self.bitwise(Alu::Or, &commuted, result),
             Combination::Xor => self.bitwise(Alu::Xor, &commuted, result),

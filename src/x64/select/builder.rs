@@ -28,6 +28,8 @@ pub struct Builder<'a, 'program> {
     pub is_brief: bool,
     /// For a char that came from a string or a number, the variable with its untagged code.
     pub codes: FxHashMap<Var, Var>,
+    /// Likewise for a [field](super::fields) that has one use.
+    pub untagged: FxHashMap<Var, Var>,
     pub origin: Origin,
     pub selected: Selected,
     temporaries: u8,
@@ -49,6 +51,7 @@ impl<'a, 'program> Builder<'a, 'program> {
             env: Env::new(),
             is_brief: false,
             codes: FxHashMap::default(),
+            untagged: FxHashMap::default(),
             origin: function.blocks[ENTRY].exit.origin,
             selected: Selected {
                 blocks,

@@ -14,6 +14,7 @@ use crate::x64::step::{Kind, Need, OUTPUT};
 impl Builder<'_, '_> {
     pub fn ord(&mut self, text: Operand, tags: Tags, result: Option<Var>) {
         if let Some(code) = self.code_of(text) {
+            self.untagged.extend(result.filter(|&result| self.use_counts[result] == 1).map(|result| (result, code)));
             let code = self.input(code, Need::Register, false);
             self.remark(Instr::Lea(OUTPUT, Mem::indexed(code, code, 1, 0)), &"the code as a number");
             return self.end_step(Kind::Pure, result);
@@ -43,12 +44,17 @@ impl Builder<'_, '_> {
 
     pub fn chr(&mut self, number: Operand, result: Option<Var>) {
         // Whichever of the two steps nothing uses is dropped.
-        self.move_to(OUTPUT, number);
-        self.remark(Instr::Shift(Shift::Right, OUTPUT, 1), &"the char's code");
-        let code = self.end_untagged_step(Kind::Pure);
+        let code = self.untagged_form(number).unwrap_or_else(|| {
+            self.move_to(OUTPUT, number);
+            self.remark(Instr::Shift(Shift::Right, OUTPUT, 1), &"the char's code");
+            self.end_untagged_step(Kind::Pure)
+        });
         self.codes.extend(result.map(|result| (result, code)));
-        let number = self.reg(number);
-        self.remark(Instr::Lea(OUTPUT, Mem::scaled(number, 1 << (CHAR_SHIFT - 1), CHAR_TAG as i32)), &"as a char");
+        let (number, scale) = match self.untagged_form(number) {
+            Some(code) => (self.input(code, Need::Register, false), 1 << CHAR_SHIFT),
+            None => (self.reg(number), 1 << (CHAR_SHIFT - 1)),
+        };
+        self.remark(Instr::Lea(OUTPUT, Mem::scaled(number, scale, CHAR_TAG as i32)), &"as a char");
         self.end_step(Kind::Pure, result);
     }
 

@@ -54,6 +54,9 @@ impl Builder<'_, '_> {
     pub fn element_address(&mut self, array: Operand, index: Operand) -> Mem {
         let (array, (variable, constant)) = (self.reg(array), self.split_index(index));
         let offset = ELEMENTS + constant * WORD as i32;
+        if let Some(untagged) = self.untagged_form(index) {
+            return Mem::indexed(array, self.input(untagged, Need::Register, false), WORD as u8, offset);
+        }
         // The index is twice its value already.
         variable.map_or(Mem::at(array, offset), |index| Mem::indexed(array, self.reg(index), WORD as u8 / 2, offset))
     }
@@ -61,7 +64,7 @@ impl Builder<'_, '_> {
     /// It may use the scratch register.
     pub fn char_address(&mut self, string: Operand, index: Operand) -> Mem {
         let (string, (variable, constant)) = (self.reg(string), self.split_index(index));
-        if let Some((untagged, offset)) = self.untagged_index(index) {
+        if let Some((untagged, offset)) = self.untagged_form(index).map(|it| (it, 0)).or(self.untagged_index(index)) {
             return Mem::indexed(string, self.input(untagged, Need::Register, false), 1, CHARS + offset);
         }
         let Some(index) = variable else { return Mem::at(string, CHARS + constant) };

@@ -9,6 +9,7 @@ mod conditions;
 mod containers;
 mod division;
 mod equality;
+mod fields;
 mod growth;
 mod indices;
 mod loans;
