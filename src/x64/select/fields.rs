@@ -3,7 +3,7 @@
 //! Such a number is often used once, as an index or as a char, and so never needs its tag. It is made in both forms, and
 //! whichever step nothing uses is dropped.
 
-use super::builder::Builder;
+use super::builder::{Builder, note_of};
 use crate::ir::{Combination, Op, Operand, Var};
 use crate::x64::instr::{Instr, Shift};
 use crate::x64::step::{Kind, OUTPUT};
@@ -21,11 +21,16 @@ impl Builder<'_, '_> {
     pub fn field(&mut self, combination: Combination, [a, b]: [Operand; 2], result: Option<Var>) -> bool {
         let Some((field, result)) = self.as_field(combination, a, b).zip(result) else { return false };
         if self.use_counts[result] == 1 {
-            self.take_field(Field { shift: field.shift + 1, ..field });
+            self.shift_down(field.source, field.shift + 1);
+            field.mask.into_iter().for_each(|mask| self.remark(Instr::and(OUTPUT, mask), &"these bits, with no tag"));
             let untagged = self.end_untagged_step(Kind::Pure);
             self.untagged.insert(result, untagged);
         }
-        self.take_field(Field { mask: Some(field.mask.map_or(-2, |mask| 2 * mask)), ..field });
+        self.shift_down(field.source, field.shift);
+        match field.mask {
+            Some(mask) => self.emit_noted(Instr::and(OUTPUT, 2 * mask), note_of(b)),
+            None => self.remark(Instr::and(OUTPUT, -2), &"as a number"),
+        }
         self.end_step(Kind::Pure, Some(result));
         true
     }
@@ -47,15 +52,10 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn take_field(&mut self, Field { source, shift, mask }: Field) {
+    fn shift_down(&mut self, source: Operand, shift: u8) {
         self.move_to(OUTPUT, source);
         if shift > 0 {
             self.emit(Instr::Shift(Shift::SignedRight, OUTPUT, shift));
-        }
-        match mask {
-            Some(-2) => self.remark(Instr::and(OUTPUT, -2), &"as a number"),
-            Some(mask) => self.remark(Instr::and(OUTPUT, mask), &"only these bits"),
-            None => {}
         }
     }
 
