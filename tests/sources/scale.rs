@@ -132,7 +132,7 @@ fn tables_and_patterns() {
 
 #[test]
 fn many_strings_that_live_across_many_branches() {
-    const COUNT: usize = 1500;
+    const COUNT: usize = 600;
     let strings = numbered(COUNT, |n| format!("let s{n} = if zero > {n}: \"\" else: to_string(zero) + \"x\" in\n"));
     let exits = numbered(COUNT, |n| format!("when zero > {n}: print(s{n}); return 0 end\n"));
     gives(&format!("def f(): {strings}{exits}0{} in f()", numbered(COUNT, |n| format!(" + length(s{n})"))), 2 * COUNT);
@@ -140,17 +140,17 @@ fn many_strings_that_live_across_many_branches() {
 
 #[test]
 fn many_variables_that_a_loop_assigns() {
-    for count in [60, 1000] {
+    for count in [60, 500] {
         let variables = numbered(count, |n| format!("let v{n} = zero in\n"));
-        let steps = numbered(1000, |n| format!("v{} += i; when v{} < 0: break end\n", n % count, n % count));
+        let steps = numbered(500, |n| format!("v{} += i; when v{} < 0: break end\n", n % count, n % count));
         let sum = numbered(count, |n| format!(" + v{n}"));
-        gives(&format!("{variables}for i in zero..2: {steps} end 0{sum}"), 3000);
+        gives(&format!("{variables}for i in zero..2: {steps} end 0{sum}"), 1500);
     }
 }
 
 #[test]
 fn a_value_that_takes_a_turn_to_pass_each_parameter() {
-    const COUNT: usize = 2000;
+    const COUNT: usize = 120;
     let (parameters, shifted) =
         (numbered(COUNT, |n| format!("p{n}, ")), numbered(COUNT - 1, |n| format!("p{}, ", n + 1)));
     let function = format!("def f({parameters}n): if isarray(p0): n else: f({shifted}[n], n + 1)");

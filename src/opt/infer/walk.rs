@@ -5,8 +5,8 @@ use super::cells::{CellId, Cells, EXACT_GROWTHS, widen};
 use super::heap::Heap;
 use crate::ids::Table;
 use crate::ir::{
-    BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites, Test,
-    Var,
+    Block, BlockId, ENTRY, Exit, ExitKind, Fact, Function, FunctionId, Inst, Loop, Op, Operand, Program, Range, Sites,
+    Test, Var,
 };
 use crate::opt::analysis::path::Path;
 use crate::runtime::abi::tags::Tags;
@@ -70,9 +70,11 @@ impl<'program> Walk<'program> {
         for (position, &parameter) in self.function.parameters().iter().enumerate() {
             self.path.facts[parameter] = self.read(whole.cells.parameter(self.id, position), whole);
         }
-        let (mut block, mut work_left) = (ENTRY, FREE_WORK + MOST_ROUNDS * self.function.size());
+        let work = |block: &Block| 1 + block.body.len() + block.exit.operands.len();
+        let round: usize = self.function.blocks.values().map(work).sum();
+        let (mut block, mut work_left) = (ENTRY, FREE_WORK + MOST_ROUNDS * round);
         while (block.0 as usize) < self.function.blocks.len() {
-            work_left = work_left.checked_sub(1 + self.function.blocks[block].body.len()).unwrap_or_else(|| {
+            work_left = work_left.checked_sub(work(&self.function.blocks[block])).unwrap_or_else(|| {
                 block = self.give_up_on_loops(whole.program.kinds);
                 usize::MAX
             });

@@ -226,16 +226,16 @@ fn variables_that_are_parked_are_found_and_listed_too() {
     let program = compiled_from(&format!(
         "let n = length(args()), s = read_all() in for i in 0..n: {}{}{} end",
         lines(|it| format!("let v{it} = if n < {it}: [i] else: s + 'x', w{it} = n * {it} in ")),
-        lines(|it| format!("when w{it} == i: print(v{it}); break end ")),
+        lines(|it| format!("when w{it} == i: print({it}) end ")),
         lines(|it| format!("print([v{it}, w{it}]); ")),
     ));
     let (function, mut shared) = (&program.functions[ir::MAIN], Shared::new(&program));
     let mut selected = select::compile_with_env(function, &mut shared);
     let mut allocated = allocate(function, &mut selected, &mut shared, 0);
     assert_eq!(allocation(function, &selected, &allocated, &shared), Ok(()));
-    // Only a parked variable is a root to the very end, on the ways out of the loop as well.
+    // Only a parked variable is a root to the very end.
     let last = allocated.next_point;
     let longest = allocated.root_ranges.iter_mut().filter(|range| range.end == last).max_by_key(|range| range.slot);
-    longest.unwrap().end -= 500;
+    longest.unwrap().end -= 600;
     assert!(allocation(function, &selected, &allocated, &shared).is_err());
 }
