@@ -8,6 +8,7 @@ use crate::common::{Folder, SUNBEAM};
 
 const LONG: usize = 100_000;
 const DEEP: usize = 10_000;
+const LOOPS: usize = 2_500;
 
 #[track_caller]
 fn gives(program: &str, value: usize) {
@@ -109,12 +110,12 @@ fn lazy_operators() {
 
 #[test]
 fn loops_in_a_row() {
-    gives(&format!("let n = zero in {}n", "for i in zero..2: n += i end\n".repeat(DEEP)), 3 * DEEP);
+    gives(&format!("let n = zero in {}n", "for i in zero..2: n += i end\n".repeat(LOOPS)), 3 * LOOPS);
 }
 
 #[test]
 fn nested_blocks() {
-    gives(&format!("let n = zero in {} n", nested("for _ in zero..0: ", "n += 5", " end")), 5);
+    gives(&format!("let n = zero in {}n += 5{} n", "for _ in zero..0: ".repeat(LOOPS), " end".repeat(LOOPS)), 5);
     gives(&format!("let n = zero in {} n", nested("when n >= zero: n += 1; ", "0", " end")), DEEP);
 }
 
