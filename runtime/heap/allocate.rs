@@ -5,151 +5,15 @@
 use std::ops::Range;
 
 use super::Heap;
-use super::layout::{array_bytes, string_bytes, string_prefix};
+use super::block::{Block, List, blank_string_at};
+use super::layout::{array_bytes, string_bytes};
 use super::live::Live;
 use crate::runtime::abi::fault::{Outcome, Stop};
-use crate::runtime::abi::packed::{Item, Items};
-use crate::runtime::abi::value::{COPY_BLOCK, LONG_STRING, Value, WORD};
-use crate::runtime::text::{Cursor, Padded};
+use crate::runtime::abi::value::{LONG_STRING, Value, WORD};
+use crate::runtime::text::Cursor;
 
 /// Less than this is never a large object, however small the heap is.
 const SMALL: usize = 1 << 10;
-
-/// Fresh memory that objects are cut from, with no collection in between.
-pub struct Block<'heap> {
-    /// A copy of chars may run past its end.
-    free: Range<usize>,
-    heap: &'heap Heap,
-}
-
-/// An array that is being filled.
-pub struct List<'heap> {
-    array: Value,
-    length: usize,
-    capacity: usize,
-    heap: &'heap Heap,
-}
-
-impl<'heap> Block<'heap> {
-    #[inline(always)]
-    fn take(&mut self, bytes: usize) -> usize {
-        assert!(bytes <= self.free.end - self.free.start, "a block is as large as its objects");
-        self.free.start += bytes;
-        self.free.start - bytes
-    }
-
-    #[inline(always)]
-    pub fn string(&mut self, text: Padded<'_>) -> Live<'heap> {
-        match text.len() {
-            length @ ..=COPY_BLOCK => self.written_string(length, |cursor| cursor.add_short(text)),
-            length => self.written_string(length, |cursor| cursor.add_long(text)),
-        }
-    }
-
-    pub fn string_of(&mut self, bytes: &[u8]) -> Live<'heap> {
-        self.written_string(bytes.len(), |cursor| cursor.take(bytes.len()).copy_from_slice(bytes))
-    }
-
-    #[inline(always)]
-    fn written_string(&mut self, length: usize, write: impl FnOnce(&mut Cursor<'_>)) -> Live<'heap> {
-        // SAFETY: the memory was just taken, and what follows it is still free.
-        unsafe {
-            let string = blank_string_at(self.take(string_bytes(length, 0)), length, 0);
-            write(&mut Cursor::new(string.content(), length));
-            Live::new(string)
-        }
-    }
-
-    /// An array of up to `capacity` elements.
-    #[inline]
-    pub fn list(&mut self, capacity: usize) -> List<'heap> {
-        List { array: Value::array_at(self.take(array_bytes(capacity)) as _), length: 0, capacity, heap: self.heap }
-    }
-
-    /// The next value of `items`. It takes [`Block::bytes_to_unpack`].
-    pub fn unpack(&mut self, items: &mut Items<'_>) -> Live<'heap> {
-        match items.next().expect("an array has all its elements") {
-            Item::Number(number) => Live::number(number),
-            Item::Char(code) => Live::char(code),
-            Item::Boolean(truth) => Live::boolean(truth),
-            Item::String(chars) => self.string_of(chars),
-            Item::Array(length) => {
-                let mut list = self.list(length);
-                (0..length).for_each(|_| list.push(self.unpack(items)));
-                list.finish()
-            }
-        }
-    }
-
-    pub fn bytes_to_unpack(items: Items<'_>) -> usize {
-        let bytes = |item: Item<'_>| match item {
-            Item::Number(_) | Item::Char(_) | Item::Boolean(_) => 0,
-            Item::String(chars) => string_bytes(chars.len(), 0),
-            Item::Array(length) => array_bytes(length),
-        };
-        items.map(bytes).sum()
-    }
-}
-
-impl<'heap> List<'heap> {
-    #[inline(always)]
-    fn take(&mut self, count: usize) -> *mut Live<'heap> {
-        assert!(count <= self.capacity - self.length, "a list is as long as it was measured");
-        self.length += count;
-        self.array.content::<Live<'heap>>().wrapping_add(self.length - count)
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, element: Live<'heap>) {
-        // SAFETY: `take` has checked that the slot is the array's.
-        unsafe { self.take(1).write(element) };
-    }
-
-    #[inline]
-    pub fn extend_from_slice(&mut self, elements: &[Live<'heap>]) {
-        // SAFETY: likewise, and no slice of the new array exists.
-        unsafe { self.take(elements.len()).copy_from_nonoverlapping(elements.as_ptr(), elements.len()) };
-    }
-
-    /// Adds `count` elements, each made from its position among them.
-    #[inline]
-    pub fn extend_with(&mut self, count: usize, mut element: impl FnMut(usize) -> Live<'heap>) {
-        let first = self.take(count);
-        // SAFETY: `take` has checked that the slots are the array's.
-        (0..count).for_each(|index| unsafe { first.add(index).write(element(index)) });
-    }
-
-    #[inline]
-    pub fn as_slice(&mut self) -> &mut [Live<'heap>] {
-        // SAFETY: so many elements have been written, and only the list refers to them.
-        unsafe { std::slice::from_raw_parts_mut(self.array.content(), self.length) }
-    }
-
-    #[inline]
-    pub fn finish(mut self) -> Live<'heap> {
-        let heap = self.heap;
-        heap.share_copied(self.as_slice());
-        // SAFETY: with its length the array is whole.
-        unsafe {
-            *self.array.length_word() = self.length as u64;
-            Live::new(self.array)
-        }
-    }
-}
-
-/// # Safety
-/// `start` is fresh memory of [`string_bytes`].
-#[inline(always)]
-pub unsafe fn blank_string_at(start: usize, length: usize, room: usize) -> Value {
-    let length_word = (start + string_prefix(length)) as *mut u64;
-    // SAFETY: the caller's promise, and objects are aligned. In a short string these are the same word.
-    unsafe {
-        std::hint::assert_unchecked(length_word.is_aligned());
-        *(start as *mut u64) = room as u64;
-        *length_word = length as u64;
-    }
-    Value::string_at(length_word)
-}
 
 impl Heap {
     #[inline(always)]
@@ -168,7 +32,8 @@ impl Heap {
         fill: impl for<'heap> FnOnce(&mut List<'heap>, &'heap Heap),
     ) -> Outcome<Value> {
         let start = self.allocate_slots(array_bytes(capacity))?;
-        let mut list = List { array: Value::array_at(start as _), length: 0, capacity, heap: self };
+        // SAFETY: the memory is fresh.
+        let mut list = unsafe { Block::new(start..start + array_bytes(capacity), self) }.list(capacity);
         fill(&mut list, self);
         Ok(list.finish().value())
     }
@@ -182,8 +47,9 @@ impl Heap {
     ) -> Outcome<Value> {
         let bytes = bytes & !(WORD - 1);
         let start = self.allocate_small(bytes).map_or_else(|| self.allocate_block(bytes), Ok)?;
-        let mut block = Block { free: start..start + bytes, heap: self };
-        let (value, end) = (build(&mut block, self).value(), block.free.start);
+        // SAFETY: the memory is fresh.
+        let mut block = unsafe { Block::new(start..start + bytes, self) };
+        let (value, end) = (build(&mut block, self).value(), block.end());
         if start + bytes == self.context.heap_top {
             self.context.heap_top = end;
         }
@@ -198,9 +64,10 @@ impl Heap {
         build: impl for<'heap> FnOnce(&mut Block<'heap>, &'heap Heap) -> Option<Live<'heap>>,
     ) -> Option<Value> {
         let free = self.context.heap_top..self.context.heap_top.checked_add(most_bytes)?;
-        let mut block = (free.end <= self.context.heap_limit).then_some(Block { free, heap: self })?;
+        // SAFETY: this part of the nursery is free.
+        let mut block = (free.end <= self.context.heap_limit).then(|| unsafe { Block::new(free, self) })?;
         let value = build(&mut block, self)?.value();
-        self.context.heap_top = block.free.start;
+        self.context.heap_top = block.end();
         Some(value)
     }
 

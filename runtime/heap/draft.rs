@@ -2,7 +2,7 @@
 //! large object, so it is never in memory twice.
 
 use super::Heap;
-use super::allocate::blank_string_at;
+use super::block::blank_string_at;
 use super::large::TAIL;
 use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::value::{Value, WORD};

@@ -6,6 +6,7 @@
 //! safe code cannot follow a stale pointer, or hide one from the collector.
 
 mod allocate;
+mod block;
 mod draft;
 mod frames;
 mod growth;
@@ -30,7 +31,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::ptr;
 
-pub use allocate::Block;
+pub use block::Block;
 pub use draft::Draft;
 use frames::Frames;
 use key::Keys;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::allocate::blank_string_at;
+use super::block::blank_string_at;
 use super::layout::string_bytes;
 use super::live::Live;
 use super::{Heap, Operand};
