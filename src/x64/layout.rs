@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::allocate::{Allocated, AllocatedBlock};
 use super::assembly::{FunctionCode, LabelName, Labels, Line, Note};
@@ -11,7 +11,7 @@ use super::reg::RSP;
 use super::spool::Spool;
 use super::tables::site_of;
 use crate::ids::Table;
-use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Origin};
+use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Op, Origin};
 use crate::runtime::abi::value::WORD;
 use crate::syntax::Span;
 
@@ -20,6 +20,8 @@ const LONGEST_COPIED_TEST: usize = 8;
 const LONGEST_IDLE_TURN: usize = 3;
 const FUNCTION_ALIGNMENT: u8 = 16;
 const LOOP_ALIGNMENT: u8 = 32;
+/// A function with more blocks keeps them in order, so that it can give their memory back as it goes.
+const MOST_REORDERED: usize = 1500;
 /// A longer block gives its memory back as it is copied.
 const LINES_AT_ONCE: u32 = 1 << 14;
 
@@ -37,6 +39,7 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
         framed,
         labels: function.blocks.ids().map(|block| labels.push(LabelName::Block(block))).collect(),
         out: Output { lines: Vec::with_capacity(line_count + line_count / 4 + 3 * blocks.len() + 4), labels },
+        postponed: postponed(function),
         tests: copyable_tests(function, &blocks, &hot),
         blocks,
         hot,
@@ -102,6 +105,22 @@ fn copyable_tests(function: &Function, blocks: &Blocks, hot: &Spool) -> FxHashMa
     copyable.map(|(header, code)| (header, code.to_vec())).collect()
 }
 
+/// Each vector loop that may be skipped goes to the end with its guards, so that a short loop takes no jump round it.
+fn postponed(function: &Function) -> FxHashSet<BlockId> {
+    let (Function { blocks, cfg, .. }, mut postponed) = (function, FxHashSet::default());
+    for (id, block) in blocks.iter().take_while(|_| function.kernels.len() > 0 && blocks.len() <= MOST_REORDERED) {
+        if let ExitKind::Jump(join) = block.exit.kind
+            && block.body.iter().any(|inst| matches!(inst.op, Op::Vector(_)))
+        {
+            let only_way_in = |&block: &BlockId| if let [only] = *cfg.predecessors(block) { Some(only) } else { None };
+            let first = std::iter::successors(Some(id), only_way_in).take_while(|&it| !cfg.dominates(it, join)).last();
+            let after = |first: BlockId| (first.0..join.0).map(BlockId).filter(move |&it| cfg.dominates(first, it));
+            postponed.extend(first.into_iter().flat_map(after));
+        }
+    }
+    postponed
+}
+
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.
 fn framed_blocks(function: &Function, blocks: &Blocks, hot: &Spool) -> Table<BlockId, bool> {
     let uses_frame = |line: &Line| matches!(line.instr.address(), Some(Mem { base: Some(RSP), .. }));
@@ -148,6 +167,7 @@ struct Layout<'a> {
     destinations: Table<BlockId, BlockId>,
     labels: Table<BlockId, Label>,
     out: Output<'a>,
+    postponed: FxHashSet<BlockId>,
     is_framed: bool,
     origin: Origin,
 }
@@ -172,6 +192,7 @@ impl Layout<'_> {
             };
             order.extend([id].into_iter().chain(idle).filter(|&block| std::mem::take(&mut is_wanted[block])));
         }
+        order.sort_by_key(|block| self.postponed.contains(block));
         order
     }
 
@@ -205,7 +226,10 @@ impl Layout<'_> {
         match self.function.cfg.loop_at(block).and_then(|_| self.tests.get(&block)) {
             Some(test) => test.iter().for_each(|&line| self.out.push(framed(line))),
             // Only a short block is ever placed early.
-            None => self.out.take(&mut self.hot, &code.body, code.line_count() > LONGEST_IDLE_TURN, framed),
+            None => {
+                let in_turn = code.line_count() > LONGEST_IDLE_TURN && self.postponed.is_empty();
+                self.out.take(&mut self.hot, &code.body, in_turn, framed)
+            }
         }
         self.out.take(&mut self.hot, &code.moves, false, framed);
         self.origin = exit.origin;
