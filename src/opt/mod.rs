@@ -1,6 +1,6 @@
 //! The optimiser: a list of passes, one a file. What several of them need to know is in [`analysis`].
 //!
-//! No pass adds, drops or reorders an error, or lets a program tell two objects from one.
+//! No pass adds, drops or reorders an error that a run can reach, or lets a program tell two objects from one.
 
 mod analysis;
 mod carry;
