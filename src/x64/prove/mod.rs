@@ -28,7 +28,9 @@ use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::STRING_TAG;
 
 /// A proof takes time in proportion to a function's steps times its frame, so it stops when it has done this much.
-const MOST_WORK: usize = 50_000_000;
+const MOST_WORK: usize = 3_000_000;
+/// Work is counted in names that are copied. Looking at one is this much quicker.
+const LOOKS_PER_COPY: usize = 16;
 
 /// What is wrong, if anything.
 pub type Verdict<T = ()> = Result<T, String>;
@@ -70,7 +72,7 @@ pub fn allocation(function: &Function, selected: &Selected, allocated: &Allocate
             let mut holdings = at_starts[id].clone().expect("an earlier block leads here");
             let steps = selected.blocks[id].steps.len();
             work += holdings.len() * (1 + block.exit.operands.len())
-                + steps * (allocated.slot_count as usize + allocated.root_ranges.len());
+                + steps * (allocated.slot_count as usize + allocated.root_ranges.len()) / LOOKS_PER_COPY;
             if work > MOST_WORK {
                 return Ok(());
             }
