@@ -13,7 +13,9 @@ use smallvec::SmallVec;
 use super::analysis::path::Path;
 use super::infer::{Cells, Heap};
 use crate::ids::Table;
-use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, FunctionId, Inst, MAIN, Op, Operand, Program, Reach, Var};
+use crate::ir::{
+    Block, BlockId, ENTRY, ExitKind, Fact, Function, FunctionId, Inst, MAIN, Op, Operand, Program, Reach, Var,
+};
 use crate::runtime::abi::tags::Tags;
 
 type Verdict<T = ()> = Result<T, String>;
@@ -69,6 +71,14 @@ fn allows(program: &Program, id: FunctionId, var: Var, arriving: Fact) -> Verdic
         Tags::NONE => Ok(()),
         missing => Err(format!("in function {}: v{} is said to be {fact:?}, but may be {missing:?}", id.0, var.0)),
     }
+}
+
+/// Whether `inst` is where a pass has cut off a block that it found never runs. Nothing comes after it that could need
+/// its result to be a root. A call is still followed, since it may be one that does run and never returns.
+fn is_dead_end(function: &Function, block: &Block, inst: &Inst) -> bool {
+    let is_last =
+        block.exit.kind == ExitKind::Unreachable && block.body.last().is_some_and(|it| std::ptr::eq(it, inst));
+    is_last && !matches!(inst.op, Op::Call(_)) && inst.result.is_some_and(|result| function.facts[result].is_nothing())
 }
 
 /// The variables that something tests, and those that may stand for one: a join's, an element, or a choice.
@@ -135,7 +145,7 @@ impl<'a> Verifier<'a> {
                 continue;
             }
             for inst in &block.body {
-                if !self.inst(inst, &mut here, checks_dominate)? {
+                if is_dead_end(function, block, inst) || !self.inst(inst, &mut here, checks_dominate)? {
                     continue 'blocks;
                 }
             }
