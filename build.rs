@@ -137,6 +137,11 @@ fn link_runtime(out: &Path) {
     let runtime = fs::read(out.join("runtime")).expect("the runtime was linked");
     let image_address = end_in_memory(&runtime).next_multiple_of(PAGE);
     run(&mut link(flags, image_address));
+    #[path = "src/link/symbols.rs"]
+    #[expect(dead_code, reason = "the compiler reads the table")]
+    mod symbols;
+    let runtime = fs::read(out.join("runtime")).expect("the runtime was linked");
+    fs::write(out.join("symbols"), symbols::table(&runtime)).expect("OUT_DIR is writable");
     println!("cargo::rustc-env=SUNBEAM_LINK_FLAGS={flags}");
     fs::write(out.join("image_address.rs"), format!("{image_address:#x}")).expect("OUT_DIR is writable");
 }

@@ -1,5 +1,6 @@
 //! Adds sections to the end of a finished executable, in place of its symbols.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use object::elf::{self, FileHeader64, SectionHeader64, Sym64};
@@ -7,7 +8,7 @@ use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 use object::{LittleEndian as LE, U16, U32, U64, bytes_of, bytes_of_slice};
 
 use super::debug::Placed;
-use super::symbols::RuntimeSymbols;
+use super::symbols;
 use crate::x64::nasm::SECTION;
 
 const RUNTIME_SECTION: &str = ".text";
@@ -19,11 +20,16 @@ pub struct Appendix {
     bytes: Vec<u8>,
     sections: Vec<SectionHeader64<LE>>,
     section_names: Vec<u8>,
-    runtime_symbols: RuntimeSymbols,
+    /// A [`symbols::table`].
+    runtime_symbols: Cow<'static, [u8]>,
 }
 
 impl Appendix {
     pub fn to(file: &[u8]) -> Appendix {
+        Appendix::with_symbols(file, symbols::table(file).into())
+    }
+
+    pub fn with_symbols(file: &[u8], runtime_symbols: Cow<'static, [u8]>) -> Appendix {
         let (header, sections) = parse(file).expect("the linker writes valid files");
         let names = &sections.iter().as_slice()[usize::from(header.e_shstrndx(LE).0)];
         let is_table = |section: &SectionHeader64<LE>| {
@@ -35,18 +41,14 @@ impl Appendix {
         let count = kept.len() as u32;
         kept.iter_mut().filter(|it| it.sh_link(LE) >= count).for_each(|it| it.sh_link.set(LE, 0));
         let ends = kept.iter().filter_map(|section| section.file_range(LE)).map(|(start, size)| start + size);
-        let mut appendix = Appendix {
+        Appendix {
             header: *header,
             start: ends.max().unwrap_or(0) as usize,
             bytes: Vec::new(),
             sections: kept,
             section_names: names.data(LE, file).expect("the sections have names").to_vec(),
-            runtime_symbols: RuntimeSymbols::default(),
-        };
-        let symbols = sections.symbols(LE, file, elf::SHT_SYMTAB).expect("the linker writes valid symbols");
-        appendix.runtime_symbols =
-            RuntimeSymbols::of(&symbols, appendix.addresses_of(appendix.index_of(RUNTIME_SECTION)));
-        appendix
+            runtime_symbols,
+        }
     }
 
     /// How much of the file is kept.
@@ -69,7 +71,7 @@ impl Appendix {
         content: &[u8],
     ) -> &mut SectionHeader64<LE> {
         let section = SectionHeader64 {
-            sh_name: U32::new(LE, add_string(&mut self.section_names, name)),
+            sh_name: U32::new(LE, add_string(&mut self.section_names, name.as_bytes())),
             sh_type: U32::new(LE, kind),
             sh_offset: U64::new(LE, self.append(alignment, content)),
             sh_size: U64::new(LE, content.len() as u64),
@@ -105,7 +107,7 @@ impl Appendix {
 
     fn add_symbols(&mut self, program: &Placed<'_>) {
         let (mut names, mut symbols) = (vec![0], vec![Sym64::<LE>::default()]);
-        let mut add = |section: usize, binding: elf::SymbolBind, name: &str, addresses: Range<u64>| {
+        let mut add = |section: usize, binding: elf::SymbolBind, name: &[u8], addresses: Range<u64>| {
             symbols.push(Sym64 {
                 st_name: U32::new(LE, add_string(&mut names, name)),
                 st_info: binding | elf::STT_FUNC,
@@ -116,13 +118,14 @@ impl Appendix {
             });
         };
         let (runtime, image) = (self.index_of(RUNTIME_SECTION), self.index_of(SECTION));
-        self.runtime_symbols.iter().for_each(|(name, addresses)| add(runtime, elf::STB_GLOBAL, name, addresses));
+        symbols::entries(&self.runtime_symbols)
+            .for_each(|(name, addresses)| add(runtime, elf::STB_GLOBAL, name, addresses));
         let functions = program.symbols();
-        functions.iter().for_each(|(name, addresses)| add(image, elf::STB_GLOBAL, name, addresses.clone()));
+        functions.iter().for_each(|(name, addresses)| add(image, elf::STB_GLOBAL, name.as_bytes(), addresses.clone()));
         // gdb's `start` looks for this name. It is weak and empty, so that listings prefer the top level's own.
         if functions.iter().all(|(name, _)| name != "main") {
             let (_, top_level) = &functions[0];
-            add(image, elf::STB_WEAK, "main", top_level.start..top_level.start);
+            add(image, elf::STB_WEAK, b"main", top_level.start..top_level.start);
         }
 
         let names_index = self.sections.len() as u32;
@@ -162,8 +165,9 @@ pub fn parse(file: &[u8]) -> object::Result<(&FileHeader64<LE>, SectionTable<'_,
 }
 
 /// Gives the string's offset in the table.
-fn add_string(table: &mut Vec<u8>, string: &str) -> u32 {
+fn add_string(table: &mut Vec<u8>, string: &[u8]) -> u32 {
     let offset = table.len() as u32;
-    table.extend(string.bytes().chain([0]));
+    table.extend_from_slice(string);
+    table.push(0);
     offset
 }

@@ -18,6 +18,7 @@ use crate::x64::nasm::SECTION;
 struct Aligned<Bytes: ?Sized>(Bytes);
 
 static RUNTIME: &Aligned<[u8]> = &Aligned(*include_bytes!(concat!(env!("OUT_DIR"), "/runtime")));
+static RUNTIME_SYMBOLS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/symbols"));
 const IMAGE_ADDRESS: u64 = include!(concat!(env!("OUT_DIR"), "/image_address.rs"));
 const PAGE: usize = 4096;
 
@@ -36,7 +37,7 @@ impl Executable {
 
 pub fn executable(assembly: &Assembly, code: &MachineCode, source: &Source) -> Executable {
     let runtime: &'static [u8] = &RUNTIME.0;
-    let mut appendix = Appendix::to(runtime);
+    let mut appendix = Appendix::with_symbols(runtime, RUNTIME_SYMBOLS.into());
     let kept = appendix.start();
     appendix.pad_for(IMAGE_ADDRESS);
     let image = appendix.add_section(SECTION, elf::SHT_PROGBITS, PAGE, &code.bytes);

@@ -1,12 +1,10 @@
 //! Short names for the functions of the runtime, for profilers and debuggers.
 //!
 //! The linker's own would add a fifth to an executable, and with C's library among them `break write` would be ambiguous.
+//!
+//! `build.rs` uses this file too, so that `sunbeam build` finds the table ready. That is why it needs no crate.
 
 use std::ops::Range;
-
-use object::LittleEndian as LE;
-use object::elf::{self, FileHeader64};
-use object::read::elf::{Sym, SymbolTable};
 
 /// Stands for each stretch of the code that has no name of its own: most of C's library and of Rust's.
 const THE_REST: &str = "sunbeam_runtime";
@@ -15,38 +13,56 @@ const OWN_PATH: &str = "15sunbeam_runtime7runtime";
 /// The services, and the functions of C's library in which a program can spend its time.
 const KEPT_WHOLE: [&str; 3] = ["sunbeam_", "__mem", "__libc_"];
 
-#[derive(Default)]
-pub struct RuntimeSymbols {
-    names: String,
-    /// In order of address, each with its part of `names`. They cover the code.
-    list: Vec<(Range<usize>, Range<u64>)>,
+/// The names that cover the code of a linked ELF file, in order. Each follows its two addresses and its length.
+pub fn table(elf: &[u8]) -> Vec<u8> {
+    const SYMBOL_TABLE: u64 = 2;
+    const FUNCTION: u8 = 2;
+    const EXECUTABLE: u64 = 4;
+    let field = |record: &[u8], offset: usize, bytes: usize| {
+        record[offset..offset + bytes].iter().rev().fold(0, |value: u64, &byte| value << 8 | u64::from(byte))
+    };
+    let sections: Vec<&[u8]> = elf[field(elf, 40, 8) as usize..].chunks(64).take(field(elf, 60, 2) as usize).collect();
+    let content = |section: &[u8]| &elf[field(section, 24, 8) as usize..][..field(section, 32, 8) as usize];
+    let Some(symbols) = sections.iter().find(|section| field(section, 4, 4) == SYMBOL_TABLE) else { return Vec::new() };
+    let names = content(sections[field(symbols, 40, 4) as usize]);
+
+    let (mut named, mut code): (Vec<(Range<u64>, String)>, _) = (Vec::new(), 0..0);
+    for symbol in content(symbols).chunks(24).filter(|symbol| symbol[4] & 15 == FUNCTION && field(symbol, 16, 8) > 0) {
+        let name = names[field(symbol, 0, 4) as usize..].split(|&byte| byte == 0).next().unwrap_or_default();
+        let section = sections.get(field(symbol, 6, 2) as usize).filter(|it| field(it, 8, 8) & EXECUTABLE != 0);
+        if let (b"main", Some(section)) = (name, section) {
+            code = field(section, 16, 8)..field(section, 16, 8) + field(section, 32, 8);
+        }
+        let (address, mut short) = (field(symbol, 8, 8), String::new());
+        shorten(&String::from_utf8_lossy(name), &mut short);
+        named.push((address..address + field(symbol, 16, 8), short));
+    }
+    named.retain(|(addresses, name)| !name.is_empty() && code.contains(&addresses.start));
+    named.sort_by_key(|(addresses, _)| addresses.start);
+    named.dedup_by_key(|(addresses, _)| addresses.start);
+
+    let (mut table, mut covered) = (Vec::new(), code.start);
+    for (addresses, name) in named.into_iter().chain([(code.end..code.end, String::new())]) {
+        // A smaller gap is only padding.
+        let gap = (addresses.start >= covered + 64).then_some((covered..addresses.start, THE_REST));
+        covered = addresses.end;
+        for (addresses, name) in gap.into_iter().chain([(addresses, &name[..])]).filter(|(_, name)| !name.is_empty()) {
+            table.extend([addresses.start, addresses.end, name.len() as u64].map(u64::to_le_bytes).as_flattened());
+            table.extend(name.bytes());
+        }
+    }
+    table
 }
 
-impl RuntimeSymbols {
-    pub fn of(table: &SymbolTable<'_, FileHeader64<LE>>, code: Range<u64>) -> RuntimeSymbols {
-        let (mut names, mut named) = (String::from(THE_REST), Vec::new());
-        for symbol in table.iter().filter(|symbol| symbol.st_type() == elf::STT_FUNC && symbol.st_size(LE) > 0) {
-            let (address, start) = (symbol.st_value(LE), names.len());
-            let name = table.symbol_name(LE, symbol).ok().and_then(|name| str::from_utf8(name).ok());
-            name.filter(|_| code.contains(&address)).inspect(|name| shorten(name, &mut names));
-            named.extend((names.len() > start).then(|| (start..names.len(), address..address + symbol.st_size(LE))));
-        }
-        named.sort_by_key(|(_, addresses)| addresses.start);
-        named.dedup_by_key(|(_, addresses)| addresses.start);
-
-        let (mut list, mut covered) = (Vec::with_capacity(named.len()), code.start);
-        for (name, addresses) in named.into_iter().chain([(0..0, code.end..code.end)]) {
-            // A smaller gap is only padding.
-            list.extend((addresses.start >= covered + 64).then_some((0..THE_REST.len(), covered..addresses.start)));
-            covered = addresses.end;
-            list.extend((!name.is_empty()).then_some((name, addresses)));
-        }
-        RuntimeSymbols { names, list }
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, Range<u64>)> {
-        self.list.iter().map(|(name, addresses)| (&self.names[name.clone()], addresses.clone()))
-    }
+/// Reads what [`table`] has written.
+pub fn entries(mut table: &[u8]) -> impl Iterator<Item = (&[u8], Range<u64>)> {
+    std::iter::from_fn(move || {
+        let (numbers, rest) = table.split_first_chunk::<24>()?;
+        let [start, end, length] = [0, 1, 2].map(|index| u64::from_le_bytes(numbers.as_chunks::<8>().0[index]));
+        let name;
+        (name, table) = rest.split_at(length as usize);
+        Some((name, start..end))
+    })
 }
 
 /// Adds a name such as `heap::minor::collect` to `names`, or nothing.
