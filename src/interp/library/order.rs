@@ -1,6 +1,7 @@
-//! `equal`, `compare` and `sort`. Both comparisons go from left to right, and stop at the first difference.
+//! `equal`, `compare` and `sort`. Both comparisons stop at the first difference that they meet.
 
 use std::cmp::Ordering;
+use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
@@ -11,8 +12,9 @@ use crate::interp::value::{Collection, Value};
 
 /// Two collections are taken to be equal from when they first meet: any difference will show from that meeting.
 pub fn equal(heap: &Heap, a: Value, b: Value) -> Outcome<bool> {
-    // The pairs that are being compared, each with the position or the rank to go on from.
-    let mut open: Vec<(Collection, Collection, usize)> = Vec::new();
+    // The pairs that are being compared, each with the position or the rank to go on from. They take turns, so a
+    // difference near the top shows soon, on whichever side the depth is.
+    let mut open: VecDeque<(Collection, Collection, usize)> = VecDeque::new();
     let mut assumed = Classes::default();
     let mut next = Some((a, b));
     loop {
@@ -21,11 +23,11 @@ pub fn equal(heap: &Heap, a: Value, b: Value) -> Outcome<bool> {
                 return Ok(false);
             }
             if let Some((a, b)) = a.collection().zip(b.collection()).filter(|&(a, b)| assumed.unite(a, b)) {
-                open.push((a, b, 0));
-                heap.room_for(size_of_val(&open[..]) + assumed.bytes())?;
+                open.push_back((a, b, 0));
+                heap.room_for(open.len() * size_of_val(&open[0]) + assumed.bytes())?;
             }
         }
-        let Some((a, b, from)) = open.pop() else { return Ok(true) };
+        let Some((a, b, from)) = open.pop_front() else { return Ok(true) };
         let (pair, onward) = match (a, b) {
             (Collection::Array(a), Collection::Array(b)) => {
                 let pair = heap[a].get(from).map(|&element| (element, heap[b][from]));
