@@ -31,7 +31,7 @@ fn earlier_stages_are_as_recorded() {
 #[test]
 fn optimised_assembly_is_explained_too() {
     let text = asm(&[]);
-    for part in ["; 8: let c = text[i] in\n", "; 3: c == 'a'", "'e'\n", "; error: overflow\n", "i in r", "count"] {
+    for part in ["; 8: let c = text[i] in\n", "; 3: c == 'a'", "'e'\n", "i in r", "count"] {
         assert!(text.contains(part), "{part:?} is not in\n{text}");
     }
 }

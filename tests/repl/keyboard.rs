@@ -170,7 +170,8 @@ fn ctrl_c_stops_whatever_an_entry_is_doing() {
     let mut repl = Repl::start(&home);
     repl.enter("let kept = [\"safe\"]");
     repl.enter("def tower(n): if n == 0: [] else: let below = tower(n - 1) in [below, below]");
-    for endless in ["def spin(): spin() in spin()", "read_line()", "tower(99)", "print(tower(99))"] {
+    for endless in ["def spin(): spin() in spin()", "read_line()", "compare(tower(99), tower(99))", "print(tower(99))"]
+    {
         repl.interrupt(&format!("print(\"go\"); {endless}"));
         assert_eq!(repl.enter("kept"), "[\"safe\"]");
     }
