@@ -49,7 +49,7 @@ impl Heap {
         let start = self.allocate_small(bytes).map_or_else(|| self.allocate_block(bytes), Ok)?;
         // SAFETY: the memory is fresh.
         let mut block = unsafe { Block::new(start..start + bytes, self) };
-        let (value, end) = (build(&mut block, self).value(), block.end());
+        let (value, end) = (build(&mut block, self).value(), block.top());
         if start + bytes == self.context.heap_top {
             self.context.heap_top = end;
         }
@@ -67,7 +67,7 @@ impl Heap {
         // SAFETY: this part of the nursery is free.
         let mut block = (free.end <= self.context.heap_limit).then(|| unsafe { Block::new(free, self) })?;
         let value = build(&mut block, self)?.value();
-        self.context.heap_top = block.end();
+        self.context.heap_top = block.top();
         Some(value)
     }
 

@@ -34,7 +34,7 @@ impl<'heap> Block<'heap> {
 
     /// Where its objects end.
     #[inline(always)]
-    pub(super) fn end(&self) -> usize {
+    pub(super) fn top(&self) -> usize {
         self.free.start
     }
 
