@@ -128,7 +128,7 @@ fn no_large_constant_is_left_bare() {
     let is_bare = |(code, comment): &(String, String)| {
         comment.is_empty() && constant_of(code).is_some_and(|constant| constant.unsigned_abs() >= 100)
     };
-    assert_eq!(INSTRUCTIONS.iter().cloned().filter(is_bare).collect::<Vec<_>>(), []);
+    assert_eq!(INSTRUCTIONS.iter().find(|&instruction| is_bare(instruction)), None);
 }
 
 fn asm(files: &[(&str, &str)], level: &str) -> String {
