@@ -107,7 +107,7 @@ class Pane {
   }
 
   /** The positions of the stops that suit. */
-  stops(suits = (/** @type {Row} */ _) => true) {
+  stops(suits = /** @type {(row: Row) => boolean} */ (() => true)) {
     return [...this.rows.keys()].filter((index) => has(this.rows[index], "stop") && suits(this.rows[index]));
   }
 
