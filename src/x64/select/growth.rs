@@ -134,7 +134,7 @@ impl Builder<'_, '_> {
         self.remark(Instr::TakeBit(storage, MOVED_BIT), &"has the array a storage?");
         self.emit(Instr::JumpIf(Condition::AboveOrEqual, slow));
         self.remark(Instr::mov(SCRATCH, Mem::at(storage, LENGTH)), &"the length");
-        self.remark(Instr::TestByte(SCRATCH, u8::MAX), &"is it a multiple of 256?");
+        self.remark(Instr::TestByte(SCRATCH, u8::MAX), &"a multiple of 256?");
         self.emit(Instr::JumpIf(Condition::Equal, slow));
         self.remark(Instr::sub(SCRATCH, 1), &"one element fewer");
         if is_queue {
