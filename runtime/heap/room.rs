@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::block::blank_string_at;
-use super::layout::string_bytes;
+use super::layout::{Extent, extent, string_bytes};
 use super::live::Live;
 use super::{Heap, Operand};
 use crate::runtime::abi::fault::Outcome;
@@ -74,6 +74,9 @@ impl Heap {
         }
         let (string, had_room) = (self.value(old), room_of(self.live(old)) > 0);
         let room = if had_room { length.saturating_add(self.affordable_slack(length)) } else { length };
+        if had_room && self.stretch(string, length, room) {
+            return Ok(string);
+        }
         // Ctrl-C could come before the program has stored the new address in the string's place.
         if had_room && !self.is_interruptible && self.spaces.large.mapping_of(string).is_some() {
             let memory = self.remap(string, string_bytes(length, room))?;
@@ -84,6 +87,24 @@ impl Heap {
         // SAFETY: `grown` is a new string, and the last in its space.
         unsafe { Cursor::new(grown.content(), length) }.add(self.text(old));
         Ok(grown)
+    }
+
+    /// If a long string is the nursery's last object, gives it `length`, and up to `room` from the free memory after it.
+    fn stretch(&mut self, string: Value, length: usize, room: usize) -> bool {
+        // SAFETY: the string is live.
+        let Extent { start, bytes } = unsafe { extent(string) };
+        if !self.spaces.is_young(start) || start + bytes != self.context.heap_top {
+            return false;
+        }
+        let most_bytes = self.context.heap_limit.saturating_sub(start).min(self.spaces.large_bytes());
+        let memory = start..start + string_bytes(length, room).min(most_bytes & !(WORD - 1));
+        let fits = memory.len() >= string_bytes(length, length);
+        if fits {
+            self.context.heap_top = memory.end;
+            // SAFETY: the memory was the string's own or free, and its chars stay where they are.
+            unsafe { blank_string_at(start, length, room_in(&memory)) };
+        }
+        fits
     }
 
     /// The copy becomes the one short string that may grow in place.
