@@ -72,8 +72,8 @@ impl<'a, 'program> Builder<'a, 'program> {
 
     /// Makes a step of all that was emitted since the last one.
     pub fn end_step(&mut self, kind: Kind, output: Option<Var>) {
-        if matches!(kind, Kind::Call(_)) && !self.indices.untagged.is_empty() {
-            self.indices.untagged = FxHashMap::default();
+        if matches!(kind, Kind::Call(_)) && !self.indices.shared.is_empty() {
+            self.indices.shared = FxHashMap::default();
         }
         let selected = &mut self.selected;
         let (inputs, hot, cold) =

@@ -1,6 +1,7 @@
 //! `/` and `%`. Division is slow, so a constant divisor becomes shifts, or a multiplication by its reciprocal.
 
 use super::builder::{Builder, note_of};
+use super::fields::Field;
 use crate::ir::{Dividend, Operand, Var};
 use crate::runtime::abi::fault::{Fault, Operator};
 use crate::runtime::abi::value::MIN_NUMBER;
@@ -31,6 +32,7 @@ impl Builder<'_, '_> {
             return self.end_step(Kind::Dividing, result);
         };
         let quotient = self.quotient(dividend, a, divisor.unsigned_abs());
+        self.untagged.extend(result.filter(|&it| divisor > 0 && self.use_counts[it] == 1).map(|it| (it, quotient)));
         let quotient = self.input(quotient, Need::Register, false);
         self.remark(Instr::Lea(OUTPUT, Mem::indexed(quotient, quotient, 1, 0)), &"as a number");
         if divisor < 0 {
@@ -47,6 +49,9 @@ impl Builder<'_, '_> {
         };
         let tagged_divisor = (divisor << 1) as i64;
         if divisor.is_power_of_two() && dividend.is_natural() {
+            if let (Ok(mask), Some(result)) = (i32::try_from(divisor - 1), result) {
+                self.untagged_field(Field { source: a, shift: 0, mask: Some(mask) }, result);
+            }
             self.move_to(OUTPUT, a);
             let mask = self.constant(tagged_divisor.wrapping_sub(1));
             self.remark(Instr::and(OUTPUT, mask), &"the remainder is the low bits");

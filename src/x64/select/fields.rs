@@ -10,22 +10,17 @@ use crate::x64::step::{Kind, OUTPUT};
 
 /// Some bits of a number: it is shifted right, and then masked if there is a mask.
 #[derive(Clone, Copy)]
-struct Field {
-    source: Operand,
-    shift: u8,
-    mask: Option<i32>,
+pub struct Field {
+    pub source: Operand,
+    pub shift: u8,
+    pub mask: Option<i32>,
 }
 
 impl Builder<'_, '_> {
     /// Selects `a >> b` or `a & b` with a small constant `b`. False if it is neither.
     pub fn field(&mut self, combination: Combination, [a, b]: [Operand; 2], result: Option<Var>) -> bool {
         let Some((field, result)) = self.as_field(combination, a, b).zip(result) else { return false };
-        if self.use_counts[result] == 1 {
-            self.shift_down(field.source, field.shift + 1);
-            field.mask.into_iter().for_each(|mask| self.remark(Instr::and(OUTPUT, mask), &"these bits, with no tag"));
-            let untagged = self.end_untagged_step(Kind::Pure);
-            self.untagged.insert(result, untagged);
-        }
+        self.untagged_field(field, result);
         self.shift_down(field.source, field.shift);
         match field.mask {
             Some(mask) => self.emit_noted(Instr::and(OUTPUT, 2 * mask), note_of(b)),
@@ -33,6 +28,16 @@ impl Builder<'_, '_> {
         }
         self.end_step(Kind::Pure, Some(result));
         true
+    }
+
+    /// The step that makes `result` without its tag.
+    pub fn untagged_field(&mut self, field: Field, result: Var) {
+        if self.use_counts[result] == 1 {
+            self.shift_down(field.source, field.shift + 1);
+            field.mask.into_iter().for_each(|mask| self.remark(Instr::and(OUTPUT, mask), &"these bits, with no tag"));
+            let untagged = self.end_untagged_step(Kind::Pure);
+            self.untagged.insert(result, untagged);
+        }
     }
 
     fn as_field(&self, combination: Combination, a: Operand, b: Operand) -> Option<Field> {

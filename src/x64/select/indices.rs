@@ -1,5 +1,5 @@
 //! From an index to an address. A constant that is added to an index becomes part of the address, and an index into
-//! strings that several accesses share is untagged once.
+//! strings that several accesses share is untagged once. A block takes the address of a literal only once.
 
 use rustc_hash::FxHashMap;
 
@@ -21,8 +21,9 @@ pub struct Indices {
     other_uses: Table<Var, u32>,
     /// How many accesses to strings are at a constant distance from each.
     string_accesses: FxHashMap<Var, u32>,
-    /// Each untagged form, and its block. A call ends them all, since untagging again is cheaper than saving them.
-    pub untagged: FxHashMap<Var, (Var, BlockId)>,
+    /// Each untagged index and each address of a literal, with its block. A call ends them all, since making one again
+    /// is cheaper than saving it.
+    pub shared: FxHashMap<Operand, (Var, BlockId)>,
 }
 
 impl Indices {
@@ -39,7 +40,7 @@ impl Indices {
                 *string_accesses.entry(as_offset(definitions, index).0).or_default() += 1;
             }
         }
-        Indices { other_uses, string_accesses, untagged: FxHashMap::default() }
+        Indices { other_uses, string_accesses, shared: FxHashMap::default() }
     }
 }
 
@@ -63,6 +64,7 @@ impl Builder<'_, '_> {
 
     /// It may use the scratch register.
     pub fn char_address(&mut self, string: Operand, index: Operand) -> Mem {
+        let string = self.literal_address(string).map_or(string, Operand::from);
         let (string, (variable, constant)) = (self.reg(string), self.split_index(index));
         if let Some((untagged, offset)) = self.untagged_form(index).map(|it| (it, 0)).or(self.untagged_index(index)) {
             return Mem::indexed(string, self.input(untagged, Need::Register, false), 1, CHARS + offset);
@@ -82,14 +84,28 @@ impl Builder<'_, '_> {
             self.move_to(OUTPUT, base.into());
             self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, 1), &"untag the index");
             let untagged = self.end_untagged_step(Kind::Pure);
-            self.indices.untagged.insert(base, (untagged, self.block));
+            self.indices.shared.insert(base.into(), (untagged, self.block));
         }
+    }
+
+    /// Likewise for the address of a literal.
+    pub fn share_literal(&mut self, string: Operand) {
+        if string.literal().is_some() && self.literal_address(string).is_none() {
+            self.move_to(OUTPUT, string);
+            let address = self.end_untagged_step(Kind::Pure);
+            self.indices.shared.insert(string, (address, self.block));
+        }
+    }
+
+    fn literal_address(&self, string: Operand) -> Option<Var> {
+        let &(address, home) = string.literal().and_then(|_| self.indices.shared.get(&string))?;
+        (home == self.block).then_some(address)
     }
 
     /// One from before the loop would take up a register all through it.
     fn untagged_index(&self, index: Operand) -> Option<(Var, i32)> {
         let ((base, offset), cfg) = (as_offset(&self.definitions, index.var()?), &self.function.cfg);
-        let &(untagged, home) = self.indices.untagged.get(&base)?;
+        let &(untagged, home) = self.indices.shared.get(&base.into())?;
         let header = |block: BlockId| cfg.innermost_loop(block).map(|around| around.header);
         (cfg.dominates(home, self.block) && header(home) == header(self.block)).then_some((untagged, offset))
     }

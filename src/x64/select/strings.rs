@@ -29,6 +29,15 @@ enum Part<'program> {
     String(Var),
 }
 
+/// Where the next part of a join goes: the sum of all three.
+#[derive(Clone, Copy)]
+struct Cursor {
+    /// The string, or an address inside it. That is no root, so it must not live across a step that can collect.
+    base: Var,
+    index: Option<Var>,
+    offset: i32,
+}
+
 impl<'program> Builder<'_, 'program> {
     pub fn concat(&mut self, texts: &[Operand], in_place: bool, format: bool, result: Option<Var>) {
         let is_plain = |&text: &Operand| {
@@ -45,26 +54,26 @@ impl<'program> Builder<'_, 'program> {
             );
         };
         let parts: SmallVec<[Part<'_>; 8]> = texts.iter().map(|&text| self.part(text)).collect();
-        let (mut cursor, mut offset, mut written) = (string, CHARS, 0);
+        let (mut cursor, mut written) = (Cursor { base: string, index: None, offset: CHARS }, 0);
         match (self.total_length(&parts), parts[0]) {
             (Ok(length), _) => self.allocate_known_string(length, string),
             (Err(length), Part::String(old_length)) if in_place => {
                 self.grow(texts[0], old_length, length, string);
-                (cursor, written) = (self.advance(string, old_length), 1);
+                (cursor.index, written) = (Some(old_length), 1);
             }
             (Err(length), _) => self.allocate_string(length, string),
         }
         // Each copy may run past its end, so they go from left to right.
         for (&text, &part) in texts.iter().zip(&parts).skip(written) {
-            let to = Mem::at(self.input(cursor, Need::Register, false), offset);
+            let to = self.address_of(cursor);
             match part {
                 Part::Char => {
                     self.store_char(to, text);
-                    offset += 1;
+                    cursor.offset += 1;
                 }
                 Part::Short(chars) => {
                     self.store_chars(to, chars);
-                    offset += chars.len() as i32;
+                    cursor.offset += chars.len() as i32;
                 }
                 Part::String(length) => {
                     let from = Mem::at(self.reg(text), CHARS);
@@ -118,11 +127,18 @@ impl<'program> Builder<'_, 'program> {
         Err(self.end_untagged_step(Kind::Pure))
     }
 
-    /// An address inside a string. It is no root, so it must not live across a step that can collect.
-    fn advance(&mut self, cursor: Var, length: Var) -> Var {
-        let (cursor, length) = (self.input(cursor, Need::Register, false), self.input(length, Need::Register, false));
-        self.emit(Instr::Lea(OUTPUT, Mem::indexed(cursor, length, 1, 0)));
-        self.end_untagged_step(Kind::Pure)
+    fn address_of(&mut self, Cursor { base, index, offset }: Cursor) -> Mem {
+        let mut reg = |var: Var| self.input(var, Need::Register, false);
+        Mem { base: Some(reg(base)), index: index.map(reg), scale: 1, offset }
+    }
+
+    fn advance(&mut self, mut cursor: Cursor, length: Var) -> Cursor {
+        if cursor.index.is_some() {
+            let address = self.address_of(Cursor { offset: 0, ..cursor });
+            self.emit(Instr::Lea(OUTPUT, address));
+            cursor.base = self.end_untagged_step(Kind::Pure);
+        }
+        Cursor { index: Some(length), ..cursor }
     }
 
     fn allocate_known_string(&mut self, length: i32, string: Var) {
