@@ -177,10 +177,7 @@ impl Layout<'_> {
     /// nothing to do, as most of a search's have, then takes only one jump.
     fn order(&self) -> Vec<BlockId> {
         let Function { blocks, cfg, .. } = self.function;
-        let is_short_latch = |block: BlockId| {
-            let goes_round = matches!(blocks[block].exit.kind, ExitKind::Jump(header) if header < block);
-            goes_round && self.blocks[block].line_count() <= LONGEST_IDLE_TURN && cfg.predecessors(block).len() == 1
-        };
+        let is_short_latch = |block: BlockId| self.is_short_latch(block) && cfg.predecessors(block).len() == 1;
         let mut is_wanted: Table<BlockId, bool> = blocks.ids().map(|block| self.destinations[block] == block).collect();
         let mut order: Vec<BlockId> = Vec::with_capacity(blocks.len());
         for (id, block) in blocks.iter() {
@@ -264,9 +261,28 @@ impl Layout<'_> {
         if target < from && self.start_of_turn(target) != target {
             // Rotation: with the loop's test at its end, a turn takes one jump and not two.
             self.code_and_exit(target, next);
+        } else if Some(target) != next && from < target && self.is_copied_latch(target) {
+            self.code_and_exit(target, next);
         } else if Some(target) != next {
             self.emit(Instr::Jump(self.labels[target]));
         }
+    }
+
+    /// The end of a turn is often only a step of the counter. Each arm of a branch has its own copy, and so needs no jump
+    /// to the others.
+    fn is_copied_latch(&self, block: BlockId) -> bool {
+        let (Function { blocks, cfg, .. }, code) = (self.function, &self.blocks[block]);
+        let is_innermost = cfg.innermost_loop(block).is_some_and(|around| around.is_innermost);
+        let is_plain = code.cold.is_empty() && self.is_framed == self.framed[block];
+        is_innermost && is_plain && blocks.len() <= MOST_REORDERED && self.is_short_latch(block) && {
+            let mut lines = self.hot[&code.body].iter();
+            !lines.any(|line| matches!(line.instr, Instr::Label(_)) || site_of(line).is_some())
+        }
+    }
+
+    fn is_short_latch(&self, block: BlockId) -> bool {
+        let goes_round = matches!(self.function.blocks[block].exit.kind, ExitKind::Jump(header) if header < block);
+        goes_round && self.blocks[block].line_count() <= LONGEST_IDLE_TURN
     }
 
     /// Where the turns of a loop start after the first: behind the test, if that is copied to the loop's end.
