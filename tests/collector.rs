@@ -176,6 +176,25 @@ fn an_append_is_in_place_wherever_the_string_lives() {
 }
 
 #[test]
+fn the_newest_string_grows_without_a_copy() {
+    const LENGTH: usize = 200_000;
+    let program = format!("let s = read_all() in for _ in 1..{LENGTH}: s += 'x' end length(s)");
+    for route in Route::OPTIMISED {
+        assert!(Report::of(route, &program, &[]).figure("allocated") < 2 * LENGTH, "by {route:?}");
+    }
+}
+
+#[test]
+fn a_long_function_remembers_its_stores_too() {
+    let stores: String = (0..1500).map(|index| format!("a[{}] := [n + {index}]; ", index % 50)).collect();
+    let program = format!(
+        "let n = length(args()), a = array(50, [0]), sum = 0 in {stores}
+         for [x] in a: sum += x end when sum != 73725: fail(sum) end"
+    );
+    assert!(Report::of(Route::Run, &program, &[("SUNBEAM_GC_STRESS", "1")]).figure("minor collections") >= 1500);
+}
+
+#[test]
 fn growing_and_shrinking_allocate_in_proportion_to_the_steps() {
     const STEPS: usize = 200_000;
     for step in [

@@ -171,3 +171,27 @@ fn a_cell_of_a_table_takes_its_left_neighbour_from_a_register_and_checks_no_inde
     assert_eq!(mnemonics(&first_loop(source)).iter().filter(|mnemonic| mnemonic.starts_with('j')).count(), 1);
     assert_eq!(first_loop(source).iter().filter(|line| line.contains('[')).count(), 2);
 }
+
+#[test]
+fn each_arm_of_a_branch_goes_round_the_loop_by_itself() {
+    let code = code("for c in read_all(): when c == 'a': print(1) else: write(2) end end");
+    assert_eq!(code.iter().filter(|line| line.starts_with("jl") && line.contains(".loop")).count(), 2, "{code:?}");
+}
+
+#[test]
+fn an_encoder_takes_its_alphabet_once_and_tags_no_index() {
+    let source = r#"let digits = "0123456789abcdef", out = "" in
+                    for c in read_all(): out := out + digits[ord(c) / 16] + digits[ord(c) % 16] end out"#;
+    let turn = first_loop(source);
+    let count = |text: &str| turn.iter().filter(|line| line.contains(text)).count();
+    assert_eq!([count("literal"), count("sar r11"), count("add ")], [1, 1, 1], "{turn:?}");
+}
+
+#[test]
+fn the_store_of_a_long_function_has_no_rare_path() {
+    let has_test = |count: usize| {
+        let stores: String = (0..count).map(|index| format!("a[{}] := read_line(); ", index % 2)).collect();
+        has(&code(&format!("let a = [0, 0] in {stores} a")), "NURSERY")
+    };
+    assert_eq!([20, 3000].map(has_test), [true, false]);
+}

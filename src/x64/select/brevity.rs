@@ -1,7 +1,8 @@
 //! Where short code is worth more than quick code.
 //!
-//! A join of strings is some fifty instructions inline, and a few as a call. In a function of thousands of lines each
-//! runs too seldom to stay in the processor's caches, so the inline form only costs time and memory to compile.
+//! A join of strings is some fifty instructions inline and a write barrier is eight, but each is a few as a call. In a
+//! function of thousands of lines they run too seldom to stay in the processor's caches, so the inline form only costs
+//! time and memory to compile.
 
 use crate::ids::Table;
 use crate::ir::{BlockId, Function};

@@ -54,6 +54,7 @@ impl Builder<'_, '_> {
             Tags::ARRAY => self.load_element(container, index),
             Tags::STRING => {
                 self.share_index(index);
+                self.share_literal(container);
                 let address = self.char_address(container, index);
                 self.emit(Instr::LoadByte(OUTPUT, address));
                 let code = self.end_untagged_step(Kind::Pure);
@@ -121,14 +122,19 @@ impl Builder<'_, '_> {
     ///
     /// The slot is remembered first, so the heap is sound even if Ctrl-C stops the program before the store.
     pub fn barrier(&mut self, slot: Mem, value: Reg, afterwards: impl FnOnce(&mut Self)) {
-        self.emit(Instr::mov(SCRATCH, value));
-        self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
-        self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is it within the nursery, and so young?");
-        self.rarely(Condition::Below, "remember", |this| {
+        let remember = |this: &mut Self| {
             this.emit(Instr::Lea(SCRATCH, slot));
             this.emit(Instr::CallService(Service::Remember));
             afterwards(this);
-        });
+        };
+        // A slot that is listed in vain does no harm.
+        if self.is_brief {
+            return remember(self);
+        }
+        self.emit(Instr::mov(SCRATCH, value));
+        self.emit(Instr::sub(SCRATCH, Mem::in_context(NURSERY_START)));
+        self.remark(Instr::cmp(SCRATCH, NURSERY_SPAN as i32), &"is it within the nursery, and so young?");
+        self.rarely(Condition::Below, "remember", remember);
     }
 
     fn store_char_at(&mut self, string: Operand, index: Operand, char: Operand) {
