@@ -99,3 +99,13 @@ fn a_function_with_more_variables_than_homes_shows_the_first() {
         (0..300).map(|index| format!("let v{index} = {index} in\n")).collect::<String>() + "print(v299); # here";
     assert_shows(&program, &["print v255", "print v299"], &["255", "<optimized out>"]);
 }
+
+#[test]
+fn variables_of_one_type_share_the_code_that_shows_them() {
+    let size = |count: usize| {
+        let copies: String = (0..count).map(|index| format!("let copy{index} = tree in ")).collect();
+        let program = format!("let tree = 0 in for _ in args(): tree := [tree, {{1: tree}}] end {copies} tree");
+        std::fs::metadata(builds(&program, "-O0")[0].path("x")).unwrap().len()
+    };
+    assert!(size(51) - size(1) < 50 * 300);
+}

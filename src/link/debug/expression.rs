@@ -117,8 +117,14 @@ impl Program {
     }
 }
 
+impl From<Program> for Expression {
+    fn from(program: Program) -> Expression {
+        Expression::raw(program.0)
+    }
+}
+
 impl From<Program> for AttributeValue {
     fn from(program: Program) -> AttributeValue {
-        AttributeValue::Exprloc(Expression::raw(program.0))
+        AttributeValue::Exprloc(program.into())
     }
 }

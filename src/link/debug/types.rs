@@ -66,6 +66,8 @@ pub struct Types {
     written: FxHashMap<Type, UnitEntryId>,
     /// The variants that are only a name.
     pub bare: FxHashMap<String, UnitEntryId>,
+    /// The procedure that copies a value into each type.
+    pub copiers: FxHashMap<Type, UnitEntryId>,
 }
 
 impl Types {

@@ -3,7 +3,7 @@
 //! A DWARF variable has one type. So inference picks the plainest that suits all its values, and its location is a
 //! program that [copies](super::copies) the value into that type, without its tags.
 
-use gimli::write::{AttributeValue, Unit, UnitEntryId};
+use gimli::write::{AttributeValue, Expression, Unit, UnitEntryId};
 
 use super::copies::{self, ELEMENTS};
 use super::expression::Program;
@@ -18,8 +18,7 @@ const SYMBOL: Tags = Tags::CHAR.or(Tags::BOOLEAN);
 const CAPACITIES: [u64; 3] = [24, 8, 4];
 
 /// The type and the location of a variable, given the program that pushes its word.
-pub fn show(outline: Option<&Outline>, word: Program, types: &mut Types, unit: &mut Unit) -> (UnitEntryId, Program) {
-    let missing = |words: u64| move |gone: Program| gone.drop().gap(words * WORD as u64);
+pub fn show(outline: Option<&Outline>, word: Program, types: &mut Types, unit: &mut Unit) -> (UnitEntryId, Expression) {
     let copy = copy_of(outline, &CAPACITIES);
     let in_place = match outline.filter(|it| it.fact.tags == Tags::ARRAY).and_then(|it| it.elements.as_ref()) {
         Some(elements) if elements.fact.tags == Tags::NUMBER => Some(Type::TaggedNumber),
@@ -28,16 +27,30 @@ pub fn show(outline: Option<&Outline>, word: Program, types: &mut Types, unit: &
     };
     // Such elements need no copy, so there may be any number of them.
     let Some(element) = in_place else {
-        return (
-            types.get(&copy, unit),
-            word.if_it_is(GONE, missing(copy.words()), |word| copies::pieces(&copy, word)),
-        );
+        let mut location = Expression::from(word);
+        location.op_call(copier(&copy, types, unit));
+        return (types.get(&copy, unit), location);
     };
     let count = word.clone().if_it_is(GONE, |gone| gone.drop().push(0), copies::length);
     let array = types.array(&element, count.into(), unit);
     // This size counts only while there is no array to measure.
     unit.get_mut(array).set(gimli::DW_AT_byte_size, AttributeValue::Udata(WORD as u64));
-    (array, word.if_it_is(GONE, missing(1), |array| copies::flat(array).with(gimli::DW_OP_plus, ELEMENTS.into())))
+    let elements = |array: Program| copies::flat(array).with(gimli::DW_OP_plus, ELEMENTS.into());
+    (array, word.if_it_is(GONE, missing(1), elements).into())
+}
+
+/// The procedure that copies a word into this type. It may take kilobytes, so all variables of the type share it.
+fn copier(copy: &Type, types: &mut Types, unit: &mut Unit) -> UnitEntryId {
+    *types.copiers.entry(copy.clone()).or_insert_with(|| {
+        let program = Program::default().if_it_is(GONE, missing(copy.words()), |word| copies::pieces(copy, word));
+        let id = unit.add(unit.root(), gimli::DW_TAG_dwarf_procedure);
+        unit.get_mut(id).set(gimli::DW_AT_location, program.into());
+        id
+    })
+}
+
+fn missing(words: u64) -> impl FnOnce(Program) -> Program {
+    move |gone| gone.drop().gap(words * WORD as u64)
 }
 
 /// A type of fixed size that can stand for each of the values. Without an outline, they may be any.

@@ -61,7 +61,7 @@ impl<'a> Variables<'a> {
             let variable = unit.get_mut(variable);
             variable.set(gimli::DW_AT_name, AttributeValue::String(self.placed.source.slice(local.name).into()));
             variable.set(gimli::DW_AT_type, AttributeValue::UnitRef(kind));
-            variable.set(gimli::DW_AT_location, location.into());
+            variable.set(gimli::DW_AT_location, AttributeValue::Exprloc(location));
         }
     }
 
