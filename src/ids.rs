@@ -49,6 +49,22 @@ impl<I: Id, T> Table<I, T> {
         I::new(self.items.len() - 1)
     }
 
+    /// Keeps the items that `order` names, in that order, with no second copy of the table. Gives the new id of each.
+    pub fn rearrange(&mut self, order: &[I]) -> Table<I, Option<I>> {
+        let mut new_ids: Table<I, Option<I>> = Table::filled(self.len(), None);
+        order.iter().enumerate().for_each(|(new, &old)| new_ids[old] = Some(I::new(new)));
+        let mut homes = new_ids.items.clone();
+        for index in 0..self.len() {
+            while let Some(home) = homes[index].map(I::index).filter(|&home| home != index) {
+                self.items.swap(index, home);
+                homes.swap(index, home);
+            }
+        }
+        self.items.truncate(order.len());
+        self.items.shrink_to_fit();
+        new_ids
+    }
+
     pub fn len(&self) -> usize {
         self.items.len()
     }
@@ -103,5 +119,20 @@ impl<I: Id, T> Index<I> for Table<I, T> {
 impl<I: Id, T> IndexMut<I> for Table<I, T> {
     fn index_mut(&mut self, id: I) -> &mut T {
         &mut self.items[id.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    id! { Letter }
+
+    #[test]
+    fn rearranging_keeps_the_named_items_in_their_new_order() {
+        let mut table: Table<Letter, char> = "abcde".chars().collect();
+        let new_ids = table.rearrange(&[4, 0, 3].map(Letter));
+        assert_eq!(table.values().collect::<String>(), "ead");
+        assert_eq!(new_ids, [Some(1), None, None, Some(2), Some(0)].map(|id| id.map(Letter)).into_iter().collect());
     }
 }

@@ -18,6 +18,8 @@ mod print;
 mod tidy;
 mod verify;
 
+use std::num::NonZeroU32;
+
 use smallvec::SmallVec;
 
 pub use behaviour::Reach;
@@ -32,7 +34,7 @@ pub use print::{print, printed_exps};
 pub use tidy::Predecessors;
 pub use verify::verify;
 
-use crate::ids::{Table, id};
+use crate::ids::{Id, Table, id};
 use crate::notes::Journal;
 use crate::runtime::abi::context::OPERAND_COUNT;
 use crate::runtime::abi::tags::Tags;
@@ -51,9 +53,19 @@ id! {
     /// is under way. If the variable is assigned, the global holds its cell.
     GlobalId
 }
-id! {
-    /// A call that was replaced by the callee's body.
-    InlinedId
+
+/// A call that was replaced by the callee's body. It counts from 1, so that an [`Origin`] takes only one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct InlinedId(NonZeroU32);
+
+impl Id for InlinedId {
+    fn new(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
 }
 
 /// The most parts of an [`Op::Concat`]. The runtime may be given their count too, and for a message one more operand.

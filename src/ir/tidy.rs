@@ -24,10 +24,9 @@ impl Function {
         }
         let order = gather_loops(order, &predecessors);
 
-        let mut new_ids: Table<BlockId, BlockId> = Table::filled(self.blocks.len(), ENTRY);
-        order.iter().zip(0..).for_each(|(&old, new)| new_ids[old] = BlockId(new));
-        self.blocks = order.iter().map(|&old| self.blocks[old].take()).collect();
-        self.blocks.values_mut().for_each(|block| block.exit.map_successors(|old| new_ids[old]));
+        let new_ids = self.blocks.rearrange(&order);
+        let new_id = |old: BlockId| new_ids[old].expect("a reachable block leads to reachable ones");
+        self.blocks.values_mut().for_each(|block| block.exit.map_successors(new_id));
         self.cfg = Cfg::of(&self.blocks);
     }
 

@@ -76,6 +76,7 @@ impl Inliner<'_> {
         let mut caller = std::mem::take(&mut self.program.functions[id]);
         let Inliner { program: Program { functions, inlined_calls, journal, .. }, candidates, growth_left } = self;
         let is_main = id == crate::ir::MAIN;
+        let mut used_up: Vec<FunctionId> = Vec::new();
         let changed = replace_calls(&mut caller, inlined_calls, |callee, origin, in_loop| {
             let Candidate { is_ready, size, depth, call_count } = candidates[callee];
             let has_room = candidates[id].size + size <= LARGEST_CALLER;
@@ -90,11 +91,15 @@ impl Inliner<'_> {
             candidates[callee].call_count -= 1;
             if call_count > 1 {
                 functions[callee].callees().for_each(|inner| candidates[inner].call_count += 1);
+            } else {
+                used_up.push(callee);
             }
             (candidates[id].size, candidates[id].depth) =
                 (candidates[id].size + size, candidates[id].depth.max(depth + 1));
             Some(&functions[callee])
         });
+        // Or a long chain of functions would be in memory once for each level.
+        used_up.into_iter().for_each(|callee| functions[callee] = Function::default());
         if changed {
             let self_calls = |function: &Function| function.callees().filter(|&callee| callee == id).count();
             let before = self_calls(&caller);

@@ -52,20 +52,31 @@ pub fn reuse(function: &mut Function, effects: &Effects) {
         remembered: Vec::new(),
         substitution: Substitution::default(),
     };
-    let mut at_ends: Table<BlockId, Vec<Remembered>> = Table::default();
+    // What is remembered at the end of each block, until the last block that it leads to has been reached.
+    let mut at_ends: Table<BlockId, (Vec<Remembered>, BlockId)> = Table::default();
     for (id, block) in blocks.ids().zip(blocks.values_mut()) {
         let earlier: SmallVec<[BlockId; 4]> =
             function.cfg.predecessors(id).iter().copied().filter(|&from| from < id).collect();
         if let Some((&first, others)) = earlier.split_first() {
             let written = written_in_loops[id];
-            let on_every_way = |known: &&Remembered| others.iter().all(|&from| at_ends[from].contains(known));
-            reuse
-                .remembered
-                .extend(at_ends[first].iter().filter(|known| !known.reads.overlaps(written)).filter(on_every_way));
+            let on_every_way = |known: &&Remembered| others.iter().all(|&from| at_ends[from].0.contains(known));
+            reuse.remembered = at_ends[first]
+                .0
+                .iter()
+                .filter(|it| !it.reads.overlaps(written))
+                .filter(on_every_way)
+                .copied()
+                .collect();
+        }
+        for from in earlier {
+            if at_ends[from].1 == id {
+                at_ends[from].0 = Vec::new();
+            }
         }
         block.body.retain_mut(|inst| reuse.is_needed(id, inst));
         reuse.substitution.apply_to_all(&mut block.exit.operands);
-        at_ends.push(std::mem::take(&mut reuse.remembered));
+        let (remembered, last) = (std::mem::take(&mut reuse.remembered), block.exit.successors().max());
+        at_ends.push(last.filter(|&last| last > id).map_or((Vec::new(), id), |last| (remembered, last)));
     }
     function.blocks = blocks;
 }
