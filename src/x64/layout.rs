@@ -233,7 +233,12 @@ impl Layout<'_> {
         match (exit.kind, code.condition, code.tail_callee) {
             (ExitKind::Jump(target), ..) => {
                 self.set_frame(self.framed[target]);
-                self.go_to(block, target, next);
+                match self.destinations[target] {
+                    latch if block < latch && Some(latch) != next && self.is_copied_latch(latch) => {
+                        self.code_and_exit(latch, next)
+                    }
+                    _ => self.go_to(block, target, next),
+                }
             }
             (ExitKind::Branch { then, otherwise, .. }, Some(condition), _) => {
                 let (then, otherwise) = (self.destinations[then], self.destinations[otherwise]);
@@ -260,8 +265,6 @@ impl Layout<'_> {
         let target = self.destinations[target];
         if target < from && self.start_of_turn(target) != target {
             // Rotation: with the loop's test at its end, a turn takes one jump and not two.
-            self.code_and_exit(target, next);
-        } else if Some(target) != next && from < target && self.is_copied_latch(target) {
             self.code_and_exit(target, next);
         } else if Some(target) != next {
             self.emit(Instr::Jump(self.labels[target]));

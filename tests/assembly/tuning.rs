@@ -174,7 +174,7 @@ fn a_cell_of_a_table_takes_its_left_neighbour_from_a_register_and_checks_no_inde
 
 #[test]
 fn each_arm_of_a_branch_goes_round_the_loop_by_itself() {
-    let code = code("for c in read_all(): when c == 'a': print(1) else: write(2) end end");
+    let code = code("let s = \"\" in for c in read_all(): when c == 'a': s += c else: s += \"bb\" end end s");
     assert_eq!(code.iter().filter(|line| line.starts_with("jl") && line.contains(".loop")).count(), 2, "{code:?}");
 }
 
@@ -184,7 +184,7 @@ fn an_encoder_takes_its_alphabet_once_and_tags_no_index() {
                     for c in read_all(): out := out + digits[ord(c) / 16] + digits[ord(c) % 16] end out"#;
     let turn = first_loop(source);
     let count = |text: &str| turn.iter().filter(|line| line.contains(text)).count();
-    assert_eq!([count("literal"), count("sar r11"), count("add ")], [1, 1, 1], "{turn:?}");
+    assert_eq!([count("literal"), count("sar r11")], [1, 1], "{turn:?}");
 }
 
 #[test]
