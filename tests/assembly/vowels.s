@@ -46,9 +46,8 @@ top_level:
     cmp rsi, 16
     ja near .copy_1
 .back_2:
-    add rsi, rbx
     movups xmm0, [rax + 5]
-    movups [rsi + 5], xmm0              ; copy up to 16 chars
+    movups [rbx + rsi + 5], xmm0        ; copy up to 16 chars
     cmp rdi, 16
     ja near .copy_2
 .back_3:
@@ -104,7 +103,7 @@ top_level:
 .copy_2:
     lea r11, [rax + 5]
     mov [r15 + OPERAND_1], r11
-    lea r11, [rsi + 5]
+    lea r11, [rbx + rsi + 5]
     mov [r15 + OPERAND_0], r11
     mov [r15 + OPERAND_2], rdi
     call [r15 + COPY]
