@@ -162,25 +162,29 @@ impl<'a> Path<'a> {
 
     /// Takes in that a test has held. False if it cannot.
     pub fn assume(&mut self, test: Test, a: Operand, b: Operand) -> bool {
+        // Two ranges cannot tell that they bound the same number.
+        if a == b && matches!(test, Test::Less | Test::Greater | Test::NotEqual | Test::Within) {
+            return false;
+        }
         let (old_a, old_b) = (self.fact(a), self.fact(b));
-        let Some((new_a, new_b)) = test.assume(old_a, old_b) else { return false };
-        self.learn(a, old_a, new_a);
-        self.learn(b, old_b, new_b);
-        true
+        test.assume(old_a, old_b)
+            .is_some_and(|(new_a, new_b)| self.learn(a, old_a, new_a) && self.learn(b, old_b, new_b))
     }
 
     fn narrow(&mut self, operand: Operand, tags: Tags) -> bool {
         self.assume(Test::Is(tags), operand, Operand::ZERO)
     }
 
+    /// False if that contradicts what is known of the variable that the operand is an offset from.
     #[inline]
-    fn learn(&mut self, operand: Operand, old: Fact, new: Fact) {
-        let Some(var) = operand.var().filter(|_| new != old) else { return };
+    fn learn(&mut self, operand: Operand, old: Fact, new: Fact) -> bool {
+        let Some(var) = operand.var().filter(|_| new != old) else { return true };
         self.push(var, new);
         let (base, offset) = self.offsets[var];
-        if base != var {
+        base == var || {
             let fact = self.own_fact(base).meet(shifted(new, -i64::from(offset)));
             self.push(base, fact);
+            !fact.is_nothing()
         }
     }
 
