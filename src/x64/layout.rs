@@ -12,6 +12,7 @@ use super::spool::Spool;
 use super::tables::site_of;
 use crate::ids::Table;
 use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Op, Origin};
+use crate::runtime::abi::service::Service;
 use crate::runtime::abi::value::WORD;
 use crate::syntax::Span;
 
@@ -56,6 +57,10 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
     drop(hot);
     for (block, code) in blocks.iter() {
         out.take(&mut cold, &code.cold, true, |line| Line { framed: framed[block], rare: true, ..line });
+    }
+    if let [.., call @ Line { instr: Instr::CallService(Service::Fail), .. }, _] = out.lines[..] {
+        let note = Note::Remark(&"never reached; it keeps the return address inside the function, for a debugger");
+        out.push(Line { instr: Instr::Trap, note, ..call });
     }
     out.lines.shrink_to_fit();
     FunctionCode {

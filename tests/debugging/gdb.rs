@@ -129,7 +129,8 @@ fn a_stack_overflow_stops_in_the_function_at_fault() {
 
 #[test]
 fn every_kind_of_error_stops_at_one_symbol_with_its_calls() {
-    for (body, stops) in [("1 / n", 1), ("fail(n)", 1), ("{}[n]", 1), ("array(1 << 50, n)", 1), ("1 + f(n)", 2)] {
+    let once = ["1 / n", "!n", "fail(n)", "{}[n]", "array(1 << 50, n)"].map(|body| (body, 1));
+    for (body, stops) in once.into_iter().chain([("1 + f(n)", 2)]) {
         let program = format!("def f(n):\n  {body} in\n[f(length(args()))]");
         // gdb stops at a stack overflow by itself first.
         let commands =
