@@ -255,6 +255,21 @@ fn only_the_newlines_at_the_very_end_may_differ() {
 }
 
 #[test]
+fn blessing_records_and_keeps_what_a_program_itself_writes_to_stderr() {
+    let folder = Folder::with(&[
+        ("usage.snek", "print_error(\"usage: x FILE\"); exit(1)"),
+        ("warns.snek", "print_error(\"low disk\");"),
+        ("warns.err", "low\n"),
+    ]);
+    test(&folder, &[".", "--bless"]).success();
+    assert_eq!(
+        ["usage.err", "warns.err", "warns.status"].map(|name| folder.read(name)),
+        ["usage: x FILE\n", "low\n", "0\n"]
+    );
+    test(&folder, &["."]).success();
+}
+
+#[test]
 fn blessing_records_only_what_changed() {
     let folder = Folder::with(&[
         ("error.snek", "fail(\"new\")"),

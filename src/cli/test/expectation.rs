@@ -115,15 +115,17 @@ impl Expectation {
     /// Tells whether there is an `x.err` afterwards.
     fn bless_stderr(&self, status: i32, stderr: &[u8]) -> Result<bool, Failure> {
         let is_as_expected = status == self.expected_status;
-        if self.wrong_stderr(stderr).is_none() && (is_as_expected || status != 0 && self.err.exists()) {
+        let says_something = self.err.text().is_some_and(|text| !text.trim_ascii().is_empty());
+        if self.wrong_stderr(stderr).is_none() && (is_as_expected || says_something) {
             return Ok(self.err.exists());
         }
         if status != 1 {
             return self.err.remove().map(|()| false);
         }
-        // Only the headlines: the rest holds paths, which depend on where the tests are run from.
+        // Of an error only the headline: the rest holds paths, which depend on where the tests are run from.
         let headlines = stderr.split_inclusive(|&byte| byte == b'\n').filter(|line| line.starts_with(b"error:"));
-        self.err.save(&headlines.collect::<Vec<_>>().concat()).map(|()| true)
+        let headlines = headlines.collect::<Vec<_>>().concat();
+        self.err.save(if headlines.is_empty() { stderr } else { &headlines }).map(|()| true)
     }
 }
 
