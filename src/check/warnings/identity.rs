@@ -9,11 +9,14 @@ use crate::syntax::tree::{Exp, ExpId, Prim};
 use crate::syntax::{Diagnostic, Span};
 
 pub fn find(facts: &Facts) -> Vec<Diagnostic> {
+    let Facts { source, tree, .. } = facts;
+    let mut names = tree.variables.values().copied().chain(tree.functions.values().map(|function| function.name));
+    let is_equal_shadowed = names.any(|name| source.slice(name) == "equal");
     let warning = |(id, exp): (ExpId, &Exp<_, _>)| {
         let Exp::Prim(prim @ (Prim::Equal | Prim::NotEqual | Prim::Library(Builtin::Equal)), operands) = exp else {
             return None;
         };
-        let comparison = Comparison { facts, id, prim: *prim, sides: [operands[0], operands[1]] };
+        let comparison = Comparison { facts, id, prim: *prim, sides: [operands[0], operands[1]], is_equal_shadowed };
         comparison.char_with_string().or_else(|| comparison.by_identity())
     };
     facts.tree.exps.iter().filter_map(warning).collect()
@@ -24,6 +27,7 @@ struct Comparison<'a> {
     id: ExpId,
     prim: Prim,
     sides: [ExpId; 2],
+    is_equal_shadowed: bool,
 }
 
 impl Comparison<'_> {
@@ -46,6 +50,8 @@ impl Comparison<'_> {
             let literal = spelling::string(&[code]).to_string();
             let hint = format!("write `{not}equal({}, {literal})`, with double quotes", facts.quote(string));
             self.mend_by_content(warning.hint(hint), Some((char, &literal)))
+        } else if self.literal(string) == Some(&[]) {
+            warning.hint("a char is never empty; to see whether a string has ended, compare with its `length`")
         } else if self.literal(string).is_some() {
             warning.hint("a char is one byte; for more, write `equal(substr(s, i, n), t)` or `starts_with(s, t)`")
         } else {
@@ -119,6 +125,10 @@ impl Comparison<'_> {
     /// Turns the comparison into a call of `equal`, with the `changed` text for one side.
     fn mend_by_content(&self, mut warning: Diagnostic, changed: Option<(ExpId, &str)>) -> Diagnostic {
         let (facts, whole) = (self.facts, self.facts.tree.spans[self.id]);
+        if self.is_equal_shadowed && !matches!(self.prim, Prim::Library(_)) {
+            return warning
+                .hint("this program has an `equal` of its own, which hides the library's; rename that first");
+        }
         if let Some((side, text)) = changed {
             warning = warning.mend(facts.tree.spans[side], text);
         }

@@ -14,12 +14,15 @@ struct Overrun {
     bound: ExpId,
     container: ExpId,
     body: ExpId,
+    /// Whether the loop may step over the length, or the container grow meanwhile.
+    may_escape: bool,
     /// Where the body first indexes the container by the counter.
     indexing: Option<ExpId>,
 }
 
 pub fn find(facts @ Facts { tree, .. }: &Facts) -> Vec<Diagnostic> {
     let has_tables = facts.may_use(|prim| prim == Prim::MakeTable);
+    let has_growth = facts.may_use(|prim| matches!(prim, Prim::Library(Builtin::Push | Builtin::Insert)));
     let mut warnings = Vec::new();
     let mut overruns: FxHashMap<VarId, Overrun> = FxHashMap::default();
     for exp in tree.exps.values() {
@@ -32,7 +35,9 @@ pub fn find(facts @ Facts { tree, .. }: &Facts) -> Vec<Diagnostic> {
             let tags = facts.kinds[container].tags;
             let may_be_keys = has_tables && tags.overlaps(Tags::TABLE) && facts.number(least) != Some(0);
             if !may_be_keys && tags != Tags::TABLE && !facts.variables[counter].is_assigned {
-                overruns.insert(counter, Overrun { bound, container, body, indexing: None });
+                let may_escape =
+                    least == first && (facts.number(step) != Some(1) || has_growth && tags.overlaps(Tags::ARRAY));
+                overruns.insert(counter, Overrun { bound, container, body, may_escape, indexing: None });
             }
         }
     }
@@ -77,11 +82,17 @@ fn find_indexings(facts @ Facts { tree, .. }: &Facts, overruns: &mut FxHashMap<V
     });
 }
 
-fn past_the_end(facts: &Facts, &Overrun { bound, container, indexing, .. }: &Overrun) -> Option<Diagnostic> {
+fn past_the_end(
+    facts: &Facts,
+    &Overrun { bound, container, may_escape, indexing, .. }: &Overrun,
+) -> Option<Diagnostic> {
     let (span, name) = (facts.tree.spans[bound], facts.quote(container));
     let warning = Diagnostic::warning(format!("this range goes one past the end of `{name}`"), span)
         .label("a range includes both of its ends")
-        .related(facts.tree.spans[indexing?], "so this will be out of bounds")
+        .related(
+            facts.tree.spans[indexing?],
+            format!("so this {} be out of bounds", if may_escape { "may" } else { "will" }),
+        )
         .hint(format!("write `{} - 1`; positions count from 0", facts.quote(bound)))
         .hint(format!("or take the elements themselves, with `for x in {name}:` or `for i, x in {name}:`"));
     Some(warning.mend(span.after(), " - 1"))

@@ -29,10 +29,12 @@ pub fn find<'a>(facts @ Facts { tree, .. }: &Facts<'a>, meant: &mut FxHashSet<&'
         meant.extend(holes.iter().flat_map(|(_, hole)| hole.split(|it: char| !it.is_alphanumeric() && it != '_')));
         let start = span.start + offset as u32;
         let title = format!("`{}` stays as it is written, since this is not a format string", quote(first));
-        let warning = Diagnostic::warning(title, Span { start, end: start + first.len() as u32 })
-            .hint(format!("to put the value in, write `f{}`", quote(text)));
-        let has_other_braces = text.matches(['{', '}']).count() > 2 * holes.len() || text.contains("${");
-        Some(if has_other_braces { warning } else { warning.mend(span.before(), "f") })
+        let warning = Diagnostic::warning(title, Span { start, end: start + first.len() as u32 });
+        if text.matches(['{', '}']).count() > 2 * holes.len() {
+            return Some(warning.hint("to put the value in, write `f` before the string, and double its other braces"));
+        }
+        let warning = warning.hint(format!("to put the value in, write `f{}`", quote(text)));
+        Some(if text.contains("${") { warning } else { warning.mend(span.before(), "f") })
     };
     tree.exps.ids().filter(is_suspect).filter_map(warning).collect()
 }

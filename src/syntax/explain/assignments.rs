@@ -2,7 +2,7 @@
 
 use super::stuck::{Rule, Stuck};
 use crate::syntax::token::Token::{self, *};
-use crate::syntax::{Diagnostic, quote};
+use crate::syntax::{Diagnostic, Lexeme, quote};
 
 pub const RULES: &[Rule] = &[several_places, named_argument, single_equals, bad_place];
 
@@ -44,8 +44,13 @@ fn single_equals(at: &Stuck) -> Option<Diagnostic> {
     let last = at.previous(1).filter(|_| at.found == Some(Bind) && at.expects("*"))?;
     let error = at.error("`=` only binds a name in a `let`");
     let compare = "to compare, write `==`";
-    let is_statement = at.open.last().is_none_or(|it| !matches!(it.token, OpenBracket | OpenBrace));
-    let assigns = |error: Diagnostic| if is_statement { error.mend(at.span, ":=") } else { error };
+    let is_argument = |opener| at.around(opener).0 == Some(Name);
+    let is_operand =
+        |&it: &Lexeme| matches!(it.token, OpenBracket | OpenBrace) || it.token == OpenParen && is_argument(it);
+    // `x =- 1` may well be meant as `-=`.
+    let has_sign = at.source.slice(at.span.to(at.ahead.get(1).map_or(at.span, |next| next.span))).starts_with("=-");
+    let is_certain = !at.open.last().is_some_and(is_operand) && !has_sign;
+    let assigns = |error: Diagnostic| if is_certain { error.mend(at.span, ":=") } else { error };
     Some(match last.token {
         _ if at.expects(":") => error.hint(compare).mend(at.span, "=="),
         _ if !at.expects(":=") => error.hint(compare),
