@@ -101,14 +101,17 @@ impl Check<'_> {
             Op::Require(Test::Within, Fault::OutOfBounds) => (format!("{code} checks its index"), self.index()),
             Op::Require(_, Fault::DivisionByZero) => {
                 let divisor = self.part(1).unwrap_or_else(|| self.side(0));
-                let why = format!(": nothing rules that out. A test `{} > 0` before it would.", bare(&divisor));
+                let why = format!(
+                    ": its range includes 0. A test `{} > 0` before it would narrow that; `!= 0` may not.",
+                    bare(&divisor)
+                );
                 (format!("{code} checks whether {divisor} is 0"), why)
             }
             Op::Require(_, Fault::Pattern) => {
                 (format!("{code} checks the length of its array"), ": nothing shows that it is always right.".into())
             }
             Op::Require(test, fault) => {
-                let (left, right) = (self.side(0), self.side(1));
+                let (left, right) = (self.subject(fault).unwrap_or_else(|| self.side(0)), self.side(1));
                 let missing = match test {
                     Test::Within => format!("{left} is from 0 to below {right}"),
                     Test::NotEqual => format!("{left} is not {right}"),
@@ -156,6 +159,8 @@ impl Check<'_> {
         let is_range = matches!(self.survey.exp(exp), Some(Exp::Prim(Prim::Range, _)));
         let position = match fault {
             Fault::NotContainer | Fault::NoLength | Fault::Condition | Fault::WhileCondition | Fault::NotIterable => 0,
+            Fault::AbsOverflow => 0,
+            Fault::NegativeShift => 1,
             Fault::IndexNotNumber if !is_range => 1,
             Fault::Argument(_, position) => position.into(),
             _ => return None,
@@ -202,6 +207,7 @@ impl Check<'_> {
         let (Some(&container), Some(&position)) = (parts.first(), parts.get(1 + usize::from(is_range))) else {
             return ".".into();
         };
+        let has_name = matches!(self.survey.exp(container), Some(Exp::Var(_) | Exp::Prim(Prim::HeapGet, _)));
         let (container, position) = (self.survey.code(container), self.survey.code(position));
         let below = format!("`{} < length({})`", bare(&position), bare(&container));
         let not_negative = format!("`{} >= 0`", bare(&position));
@@ -212,6 +218,7 @@ impl Check<'_> {
         };
         let flat = self.site.inst.operands.last().and_then(|flat| self.survey.definitions[self.site.id][flat.var()?]);
         let advice = match flat {
+            _ if !has_name => format!("With {container} in a variable, a test of that would remove it."),
             Some(flat) if flat.op == Op::Flat => format!("{container} may grow or shrink, so a test must be close by."),
             _ => format!("A test of that, or a loop up to `length({}) - 1`, would remove it.", bare(&container)),
         };

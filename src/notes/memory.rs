@@ -35,6 +35,8 @@ pub fn add(survey: &mut Survey<'_>) {
                 _ if allocating.contains(&exp) => continue,
                 Some(Exp::Prim(Prim::MakeArray, _)) => "only its elements are needed, if anything",
                 Some(Exp::Prim(Prim::Format, _)) => "only its parts are needed, if anything",
+                // Of a char they give a char.
+                Some(Exp::Prim(Prim::Library(Builtin::Upper | Builtin::Lower), _)) => continue,
                 Some(Exp::Prim(Prim::Range | Prim::Library(_), _)) => "nothing needs a copy of its own",
                 _ => continue,
             };

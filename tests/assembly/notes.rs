@@ -68,6 +68,15 @@ fn a_check_for_overflow_names_what_has_no_bound() {
 }
 
 #[test]
+fn a_check_of_an_argument_names_it_as_it_is_written() {
+    let program = |call: &str| format!("let a = to_number(read_all()), b = a in a := 0; print(a);\n{call}");
+    for call in ["abs(b)", "array(b, 0)", "1 >> b"] {
+        let notes = notes_of(&[("x.snek", &program(call))], "-O1", call).concat();
+        assert!(notes.contains("nothing shows that `b` is") && !notes.contains("`a`"), "{notes}");
+    }
+}
+
+#[test]
 fn a_check_in_only_some_copies_says_which() {
     let program = "def first(a): a[0] in\nprint(first([read_line()]));\nprint(first(args()))";
     let notes = notes_of(&[("x.snek", program)], "-O1", "a[0]");
