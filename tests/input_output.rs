@@ -141,12 +141,14 @@ fn exit_delivers_the_output_and_sets_the_status() {
 
 #[test]
 fn a_reader_that_leaves_ends_the_program_quietly() {
-    by_each_runtime("def yes(): print('y'); yes() in yes()", |mut command| {
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        assert_reads(child.stdout.take().unwrap(), "y\n");
-        let ran = child.wait_with_output().unwrap();
-        assert_eq!((ran.status.code(), &ran.stderr[..]), (Some(0), &b""[..]));
-    });
+    for step in ["print('y')", "write_file(\"/dev/stdout\", \"y\\n\")"] {
+        by_each_runtime(&format!("def yes(): {step}; yes() in yes()"), |mut command| {
+            let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+            assert_reads(child.stdout.take().unwrap(), "y\n");
+            let ran = child.wait_with_output().unwrap();
+            assert_eq!((ran.status.code(), &ran.stderr[..]), (Some(0), &b""[..]), "{step}");
+        });
+    }
 }
 
 #[test]

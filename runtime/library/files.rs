@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::Runtime;
 use super::input::{Source, failure};
-use crate::runtime::abi::fault::Outcome;
+use crate::runtime::abi::fault::{Outcome, Stop};
 use crate::runtime::abi::value::Value;
 use crate::runtime::heap::{Draft, Heap, Operand};
 use crate::runtime::os::replace::{Purpose, replace};
@@ -101,7 +101,10 @@ pub fn write_file(Runtime { heap, output, .. }: &mut Runtime, path: Operand, s: 
     // The file may be standard output.
     output.flush()?;
     let written = as_path(&heap.text(path)).and_then(|path| replace(path, &[&heap.text(s)], Purpose::Data));
-    written.map(|()| Value::TRUE).map_err(|error| failure("write", &heap.text(path), &error))
+    written.map(|()| Value::TRUE).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe if *heap.text(path) == *b"/dev/stdout" => Box::new(Stop::Exit(0)),
+        _ => failure("write", &heap.text(path), &error),
+    })
 }
 
 pub fn file_exists(Runtime { heap, .. }: &mut Runtime, path: Operand) -> Outcome<Value> {

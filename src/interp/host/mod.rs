@@ -65,7 +65,10 @@ impl<'world> Host<'world> {
     /// Earlier output goes first, since the file may be the very place where that goes.
     pub fn write_file(&mut self, path: &[u8], content: &[u8]) -> Outcome<()> {
         self.flush()?;
-        files::write(path, content).map_err(|error| cannot("write", path, &error))
+        files::write(path, content).map_err(|error| match error.kind() {
+            ErrorKind::BrokenPipe if path == b"/dev/stdout" => unwritten(error),
+            _ => cannot("write", path, &error),
+        })
     }
 
     /// Opening a pipe may wait, so a prompt shows first.
