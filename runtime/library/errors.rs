@@ -57,7 +57,12 @@ fn advice(fault: Fault, got: Live<'_>) -> Option<&'static str> {
         (Fault::NotIterable, View::Number(_)) => "to count, write `for i in 0..n - 1:`",
         (Fault::IndexNotNumber, View::String(_)) => "a table takes any key; an empty one is `{}`",
         (Fault::Arithmetic, View::Char(_)) => "`ord` gives the code of a char, and `chr` the char of a code",
-        (Fault::Arithmetic, View::String(_)) => "`to_number` reads the number in a string",
+        (Fault::Arithmetic, View::String(_)) => {
+            "`to_number` reads the number in a string, and `repeat(s, n)` repeats one"
+        }
+        (Fault::Arithmetic, View::Array(_)) => "`array(n, v)` makes an array of `n` elements",
+        (Fault::CountNotNumber, View::Char(_)) => "count their codes: `for code in ord('a')..ord('z'):`",
+        (Fault::Argument(Builtin::Push, 0), View::String(_)) => "to add to a string, write `s += text`",
         (Fault::NotChar, View::String(_)) => "a char is written in single quotes, and `s[0]` is the first of a string",
         (Fault::Argument(Builtin::Sort | Builtin::Join, 0), View::Table(_)) => {
             "`keys`, `values` and `items` make an array of a table"
@@ -75,7 +80,7 @@ const ADDS: &str = "`+` adds two numbers or joins two texts; `to_string` makes t
 pub fn cannot_add(a: Live<'_>, b: Live<'_>) -> Box<Stop> {
     let help = match (a.view(), b.view()) {
         (View::Array(_), _) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
-        (View::Char(_), View::Number(_)) | (View::Number(_), View::Char(_)) => {
+        (View::Char(_), View::Number(_)) => {
             "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value"
         }
         _ => ADDS,
@@ -96,8 +101,10 @@ pub fn expected(function: &str, wanted: &str, got: Live<'_>) -> Box<Stop> {
 #[cold]
 pub fn out_of_bounds(heap: &Heap, sequence: Operand, index: Operand) -> Box<Stop> {
     let (phrase, length) = (Fault::OutOfBounds.phrase(), heap.length(sequence));
+    let is_last = heap.value(index).as_number() == Some(-1) && length > 0;
+    let help = is_last.then_some("the last element of `c` is `c[length(c) - 1]`");
     let (index, sequence) = (Quoted(heap.live(index)), Quoted(heap.live(sequence)));
-    Stop::error(format!("{phrase}: the index is {index}, but {sequence} has length {length}"))
+    advised(format!("{phrase}: the index is {index}, but {sequence} has length {length}"), help)
 }
 
 #[cold]
@@ -145,5 +152,16 @@ fn similar_key(table: Table<'_>, wanted: Live<'_>) -> Option<String> {
             _ => None,
         })
     };
-    of_another_kind.or_else(|| (0..=(text.len() / 3).min(2)).find_map(near))
+    let padded = |key: Key<'_>| match key {
+        Key::String(chars) if is_string && bare(&chars) == bare(&text) => Some(format!(
+            "the table has {}, which differs only in blanks or a byte-order mark",
+            spelling::string(&chars)
+        )),
+        _ => None,
+    };
+    of_another_kind.or_else(|| (0..=(text.len() / 3).min(2)).find_map(near)).or_else(|| first(&padded))
+}
+
+fn bare(text: &[u8]) -> &[u8] {
+    text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text).trim_ascii()
 }

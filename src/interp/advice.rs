@@ -7,6 +7,8 @@ use super::value::Value;
 
 pub const ON_CHANGING_TABLES: &str = "to add or remove keys on the way, loop over a copy of them: `for k in keys(t)`";
 
+pub const ON_COUNTING_FROM_THE_END: &str = "the last element of `c` is `c[length(c) - 1]`";
+
 /// For a value that is not what the phrase expects.
 pub fn on_value(phrase: &str, got: Value) -> Option<&'static str> {
     use Value::{Array, Char, Number, String, Table};
@@ -16,7 +18,12 @@ pub fn on_value(phrase: &str, got: Value) -> Option<&'static str> {
         ("for expected a string, an array or a table", Number(_)) => "to count, write `for i in 0..n - 1:`",
         ("index not a number", String(_)) => "a table takes any key; an empty one is `{}`",
         ("arithmetic expected a number", Char(_)) => "`ord` gives the code of a char, and `chr` the char of a code",
-        ("arithmetic expected a number", String(_)) => "`to_number` reads the number in a string",
+        ("arithmetic expected a number", String(_)) => {
+            "`to_number` reads the number in a string, and `repeat(s, n)` repeats one"
+        }
+        ("arithmetic expected a number", Array(_)) => "`array(n, v)` makes an array of `n` elements",
+        ("for expected a number", Char(_)) => "count their codes: `for code in ord('a')..ord('z'):`",
+        ("push expected an array", String(_)) => "to add to a string, write `s += text`",
         ("attempted to set string index as nonchar", String(_)) => {
             "a char is written in single quotes, and `s[0]` is the first of a string"
         }
@@ -33,9 +40,7 @@ pub fn on_sum(a: Value, b: Value) -> &'static str {
     use Value::{Array, Char, Number};
     match (a, b) {
         (Array(_), _) => "`concat(a, b)` joins two arrays, and `push(a, v)` adds one element",
-        (Char(_), Number(_)) | (Number(_), Char(_)) => {
-            "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value"
-        }
+        (Char(_), Number(_)) => "for a later char, write `chr(ord(c) + n)`; `to_string` makes text of any value",
         _ => "`+` adds two numbers or joins two texts; `to_string` makes text of any value",
     }
 }
@@ -58,12 +63,17 @@ fn similar_key(heap: &Heap, table: &Entries, wanted: Value) -> Option<String> {
     }
     let most_slips = (text.len() / 3).min(2);
     let letters = |text: &[u8]| text.iter().map(|code| char::from(code.to_ascii_lowercase())).collect::<String>();
-    let (nearest, _) = others()
+    let nearest = others()
         .filter(|(_, (kind, other))| [own, kind] == ["string"; 2] && other.len().abs_diff(text.len()) <= most_slips)
         .map(|(key, (_, other))| (key, strsim::osa_distance(&letters(&other), &letters(&text))))
         .filter(|&(_, slips)| slips <= most_slips)
-        .min_by_key(|&(_, slips)| slips)?;
-    Some(format!("the table has {}; did you mean that?", brief_key(heap, nearest)))
+        .min_by_key(|&(_, slips)| slips);
+    if let Some((key, _)) = nearest {
+        return Some(format!("the table has {}; did you mean that?", brief_key(heap, key)));
+    }
+    let core = |text: &[u8]| text[if text.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 }..].trim_ascii().to_vec();
+    let (key, _) = others().find(|(_, (kind, other))| [own, kind] == ["string"; 2] && core(other) == core(&text))?;
+    Some(format!("the table has {}, which differs only in blanks or a byte-order mark", brief_key(heap, key)))
 }
 
 fn kind_and_text(part: Part<'_>) -> Option<(&'static str, Vec<u8>)> {

@@ -91,7 +91,8 @@ pub fn stored_char(heap: &Heap, value: Value) -> Outcome<u8> {
 
 pub fn out_of_bounds(heap: &Heap, container: Value, index: i64) -> Stop {
     let (shown, length) = (brief(heap, container), heap.length(container).expect("it has bounds"));
-    Stop::error(format!("index out of bounds: the index is {index}, but {shown} has length {length}"))
+    let help = (index == -1 && length > 0).then_some(advice::ON_COUNTING_FROM_THE_END);
+    Stop::advised(format!("index out of bounds: the index is {index}, but {shown} has length {length}"), help)
 }
 
 fn not_found(heap: &Heap, table: TableRef, key: Value) -> Stop {
