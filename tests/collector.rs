@@ -164,6 +164,9 @@ fn an_append_is_in_place_wherever_the_string_lives() {
         "a[i % 2] += 'x'",
         "a[1] := a[1] + (if i % 2 == 0: \"x\" else: \"yz\")",
         "t['k'] += to_string(i)",
+        "push(a, pop(a) + 'x')",
+        "let s = remove(a, 0) in s += \"xy\"; insert(a, 1, s)",
+        "t['k'] := remove(t, 'k') + 'x'",
         "t[[i % 2]] := get(t, [i % 2], \"\") + 'x'",
     ] {
         let program =

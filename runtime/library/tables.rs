@@ -12,6 +12,8 @@ pub fn new(Runtime { heap, .. }: &mut Runtime, pairs: Operand) -> Outcome<Value>
     let table = heap.new_table()?;
     for first in (0..heap.elements(pairs).len()).step_by(2) {
         let [key, value] = [first, first + 1].map(|index| heap.hold(|heap| heap.elements(pairs)[index]));
+        // The array may own a string, where the table may not.
+        heap.share(heap.live(value));
         put(heap, table, key, value)?;
         heap.let_go(key);
     }

@@ -56,6 +56,10 @@ impl Memory {
             || self.strings && other.strings
     }
 
+    pub fn has_all_elements_of(self, container: Fact) -> bool {
+        container.sites != 0 && container.sites & !self.elements == 0
+    }
+
     fn reached(reach: Reach, function: &Function, inst: &Inst) -> Memory {
         let first = || function.fact(inst.operands[0]);
         let shape = || Memory { shapes: first().sites, ..Memory::NONE };

@@ -9,7 +9,7 @@
 mod order;
 mod places;
 
-use places::Places;
+use places::{Places, moved_in};
 
 use super::analysis::effects::{Effects, Memory};
 use super::analysis::flow::{Flow, Node, Nodes};
@@ -29,6 +29,8 @@ struct Ownership {
     parameters: Table<FunctionId, Vec<Var>>,
     /// The places that each function may append to, itself or by its calls.
     appended: Table<FunctionId, Memory>,
+    /// The containers that a string may be taken from, to be appended to.
+    taken_from: Memory,
     /// Which functions may return a string that a place owns. A caller that uses the result shares it.
     returns_borrowed: Table<FunctionId, bool>,
 }
@@ -47,21 +49,30 @@ pub fn run(program: &mut Program) {
     }
     program.functions.values_mut().for_each(order::prepare);
     let effects = Effects::of(program);
-    let mut places: Table<FunctionId, Places> = program.functions.values().map(|it| Places::of(it, &effects)).collect();
+    let flow = Flow::of(program);
+    let is_left = flow.upstream(joins.iter().filter_map(|&(id, left, _)| Some(flow.node(id, left.var()?))).collect());
+    let places_of = |(id, function)| Places::of(function, &effects, |var| is_left[flow.node(id, var)]);
+    let mut places: Table<FunctionId, Places> = program.functions.iter().map(places_of).collect();
+    let taken_from = places.values().fold(Memory::NONE, |all, places| all | places.taken_from());
     let appended = program.close_over_calls(places.values().map(Places::appended).collect());
     let owning =
         if program.is_entry { Memory::HEAP } else { appended.values().fold(Memory::NONE, |all, &it| all | it) };
     places.values_mut().for_each(|places| places.borrow_only_from(owning));
     program.elements_own_strings = owning != Memory::NONE;
 
-    let flow = Flow::of(program);
-    let borrowed = || places.iter().flat_map(|(id, places)| places.borrowed().map(move |var| (id, var)));
+    let borrowed = || places.iter().flat_map(|(id, places)| places.borrowed_or_taken().map(move |var| (id, var)));
     let sources = joins.iter().map(|&(id, _, result)| (id, result)).chain(borrowed());
     let is_joined = flow.downstream(sources.map(|(id, var)| flow.node(id, var)).collect());
     let appends =
         joins.iter().filter_map(|&(id, left, result)| Some((flow.node(id, left.var()?), flow.node(id, result))));
-    let (lefts, mut roomy): (Vec<Node>, Vec<Node>) = appends.filter(|&(left, _)| is_joined[left]).unzip();
+    let (mut lefts, mut roomy): (Vec<Node>, Vec<Node>) = appends.filter(|&(left, _)| is_joined[left]).unzip();
     roomy.extend(borrowed().map(|(id, var)| flow.node(id, var)));
+    // To a caller, a store that does not share is as an append.
+    for (id, function) in program.functions.iter().filter(|_| taken_from != Memory::NONE) {
+        lefts.extend(
+            function.insts().filter_map(|inst| moved_in(function, inst, taken_from)).map(|var| flow.node(id, var)),
+        );
+    }
     let ownership = Ownership {
         may_have_room: flow.downstream(roomy),
         reaches_append: flow.upstream(lefts),
@@ -69,6 +80,7 @@ pub fn run(program: &mut Program) {
             .upstream(program.functions.ids().filter(|&id| id != MAIN).map(|id| flow.result(id)).collect()),
         parameters: program.functions.values().map(|function| function.parameters().to_vec()).collect(),
         appended,
+        taken_from,
         returns_borrowed: returns_borrowed(program, &places),
         is_joined,
         flow,
@@ -164,9 +176,11 @@ impl Marker<'_> {
             return self.call(callee, &inst.operands, used.is_some());
         }
         let Some(result) = joined(function, inst) else {
-            self.hand_over(&inst.operands, |_| false);
-            let stored = inst.stored_operands().iter().filter_map(|operand| operand.var());
-            return stored.filter(|&var| !self.places.is_put_back(var, inst)).collect();
+            let moves = moved_in(function, inst, self.ownership.taken_from).is_some();
+            let mut shared = self.hand_over(&inst.operands, |position| moves && position + 1 == inst.operands.len());
+            shared.extend(inst.stored_operands().iter().filter_map(|operand| operand.var()).filter(|_| !moves));
+            shared.retain(|&var| !self.places.is_put_back(var, inst));
+            return shared;
         };
         let is_needed_again = !self.live.pass(&inst.operands, |position| position == 0).is_empty();
         let left =

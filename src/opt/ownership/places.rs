@@ -8,13 +8,16 @@
 //! - one that is still in use when a place may be appended to has *lent* it from the start, which takes its room away;
 //! - an append whose result is put back may grow it. If other code has run since it was read, the append first reclaims
 //!   its own loan, and checks at run time that the string is still in the place.
+//!
+//! `pop` and `remove` *take* a string that is to be appended to: to a borrower that is as an append, and the result is
+//! no borrower. The last use of a string may put it into such a container with no share.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::joined;
 use crate::ir::{Exit, ExitKind, Function, Inst, Op, Operand, Origin, Var};
 use crate::opt::analysis::effects::{Effects, Memory};
-use crate::runtime::abi::library::Returns;
+use crate::runtime::abi::library::{Builtin, Returns};
 use crate::runtime::abi::service::Walk;
 use crate::runtime::abi::tags::Tags;
 
@@ -29,6 +32,8 @@ pub struct Places {
     sources: FxHashMap<Var, Memory>,
     /// By the result of the append.
     put_back: FxHashMap<Var, PutBack>,
+    /// The result of each `pop` or `remove` that takes its string, with where from.
+    taken: FxHashMap<Var, Memory>,
     lent: FxHashSet<Var>,
     /// During a backward walk, the borrowers that are used later and have not lent.
     in_use: FxHashSet<Var>,
@@ -46,7 +51,7 @@ struct PutBack {
 type Place = [Operand; 2];
 
 impl Places {
-    pub fn of(function: &Function, effects: &Effects) -> Places {
+    pub fn of(function: &Function, effects: &Effects, is_appended_to: impl Fn(Var) -> bool) -> Places {
         let mut places = Places::default();
         let mut containers: FxHashMap<Operand, Operand> = FxHashMap::default();
         for block in function.blocks.values() {
@@ -72,6 +77,9 @@ impl Places {
                         recent.insert(result, place);
                     }
                     (_, Some(flat)) if inst.op == Op::Flat => _ = containers.insert(flat.into(), inst.operands[0]),
+                    (_, Some(result)) if takes_out(inst) && is_appended_to(result) => {
+                        places.taken.insert(result, Memory::elements_of(function.fact(inst.operands[0])));
+                    }
                     (_, Some(result)) if reads_place(inst) && function.facts[result].tags.overlaps(Tags::STRING) => {
                         places.sources.insert(result, Memory::elements_of(function.fact(inst.operands[0])));
                         recent.extend(is_at_key(inst).then(|| (result, place())));
@@ -94,9 +102,13 @@ impl Places {
         places
     }
 
-    /// The places that the function itself may append to.
+    /// The places that the function itself may append to, or take from.
     pub fn appended(&self) -> Memory {
-        self.put_back.values().fold(Memory::NONE, |all, put_back| all | put_back.memory)
+        self.put_back.values().fold(self.taken_from(), |all, put_back| all | put_back.memory)
+    }
+
+    pub fn taken_from(&self) -> Memory {
+        self.taken.values().fold(Memory::NONE, |all, &memory| all | memory)
     }
 
     /// What comes from a place that is never appended to has been shared, and is no borrower.
@@ -104,8 +116,9 @@ impl Places {
         self.sources.retain(|_, source| source.overlaps(owning));
     }
 
-    pub fn borrowed(&self) -> impl Iterator<Item = Var> {
-        self.sources.keys().copied()
+    /// The variables that may get a string with room from a place.
+    pub fn borrowed_or_taken(&self) -> impl Iterator<Item = Var> {
+        self.sources.keys().chain(self.taken.keys()).copied()
     }
 
     pub fn is_borrowed(&self, var: Var) -> bool {
@@ -142,6 +155,9 @@ impl Places {
 
     pub fn pass_definition(&mut self, var: Var) {
         self.in_use.remove(&var);
+        if let Some(&memory) = self.taken.get(&var) {
+            self.pass_appends_to(memory);
+        }
     }
 
     /// Steps back over an append that is the last use of `left`. Whether it may grow that.
@@ -181,6 +197,17 @@ impl Places {
             }
         }
     }
+}
+
+fn takes_out(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Library(Builtin::Pop | Builtin::Remove))
+}
+
+/// The variable that `inst` stores once, in a container whose strings may be taken.
+pub fn moved_in(function: &Function, inst: &Inst, taken_from: Memory) -> Option<Var> {
+    let stores_once = matches!(inst.op, Op::Store | Op::Put | Op::Library(Builtin::Push | Builtin::Insert));
+    (stores_once && taken_from.has_all_elements_of(function.fact(inst.operands[0])))
+        .then(|| inst.operands.last()?.var())?
 }
 
 fn reads_place(inst: &Inst) -> bool {
@@ -234,6 +261,15 @@ mod tests {
         {
             across("ownership", &looping(step)).counts("append", 0, 1).counts("share", 0, 0).counts("lend", 0, 0);
         }
+    }
+
+    #[test]
+    fn a_string_that_is_taken_out_grows_and_goes_back_with_no_share() {
+        for step in ["push(a, pop(a) + 'x')", "t[i] := remove(t, i - 1) + 'x'; t[0] := read_all()"] {
+            across("ownership", &looping(step)).counts("append", 0, 1).counts("share", 0, 0);
+        }
+        across("ownership", &looping("let old = a[0] in push(a, pop(a) + 'x'); print(old)")).counts("lend old", 0, 1);
+        across("ownership", &looping("let s = pop(a) + 'x' in push(a, s); print(s)")).counts("share s", 0, 1);
     }
 
     #[test]
