@@ -265,7 +265,7 @@ mod tests {
 
     #[test]
     fn a_string_that_is_taken_out_grows_and_goes_back_with_no_share() {
-        for step in ["push(a, pop(a) + 'x')", "t[i] := remove(t, i - 1) + 'x'; t[0] := read_all()"] {
+        for step in ["push(a, pop(a) + 'x')", "t[0] := read_all(); t[i] := remove(t, i - 1) + 'x'"] {
             across("ownership", &looping(step)).counts("append", 0, 1).counts("share", 0, 0);
         }
         across("ownership", &looping("let old = a[0] in push(a, pop(a) + 'x'); print(old)")).counts("lend old", 0, 1);
