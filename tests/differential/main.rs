@@ -18,6 +18,7 @@ use std::{env, thread};
 
 use batch::Batch;
 use libtest_mimic::{Arguments, Trial};
+use routes::{Route, Runner};
 
 /// A worker runs the command's code, which is tuned for this.
 #[global_allocator]
@@ -40,6 +41,7 @@ fn main() {
     let trials = trials![
         all_routes_agree,
         a_seed_always_gives_the_same_program,
+        endless_output_counts_as_a_limit,
         shrinking_keeps_only_what_fails,
         reach::every_library_function_is_called,
         reach::every_pass_changes_some_programs,
@@ -73,6 +75,14 @@ fn all_routes_agree() {
 fn a_seed_always_gives_the_same_program() {
     assert_eq!(generator::program(7), generator::program(7));
     assert_ne!(generator::program(7), generator::program(8));
+}
+
+fn endless_output_counts_as_a_limit() {
+    let mut runner = Runner::new();
+    for function in ["print", "print_error"] {
+        runner.load(&format!("while true: {function}(repeat(\"x\", 5000)) end"));
+        assert!(runner.run(Route::INTERPRETED, batch::PATIENCE).reached_a_limit(), "{function}");
+    }
 }
 
 fn shrinking_keeps_only_what_fails() {

@@ -47,14 +47,14 @@ impl Worker {
         Worker { process, channel, stdout, stderr }
     }
 
-    /// Takes a command as a shell would, but without quoting. Unless it [`Ending::Returned`], the worker is gone.
+    /// Takes a command as a shell would, but without quoting. Unless it [`Ending::Returned`], the worker is spent.
     pub fn run(&mut self, command: &str, patience: Duration) -> Behaviour {
         self.channel.write_all(format!("{} {command}\n", patience.as_micros()).as_bytes()).unwrap();
         let mut status = [0];
         let ending = match self.channel.read(&mut status) {
             Ok(1) => Ending::Returned(status[0]),
             Ok(_) => match self.process.wait().unwrap() {
-                status if matches!(status.signal(), Some(libc::SIGXFSZ | libc::SIGPROF)) => Ending::Endless,
+                status if status.signal() == Some(libc::SIGPROF) => Ending::Endless,
                 status => Ending::Crashed(status),
             },
             Err(_) => {
@@ -62,8 +62,10 @@ impl Worker {
                 Ending::Endless
             }
         };
-        let stderr = String::from_utf8_lossy(&drain(&mut self.stderr)).into_owned();
-        Behaviour { stdout: drain(&mut self.stdout), stderr, ending }
+        let (stdout, stderr) = (drain(&mut self.stdout), drain(&mut self.stderr));
+        // A write past the limit is an ordinary error, at a place that depends on how the route buffers.
+        let ending = if stdout.len().max(stderr.len()) as u64 >= MOST_OUTPUT { Ending::Endless } else { ending };
+        Behaviour { stdout, stderr: String::from_utf8_lossy(&stderr).into_owned(), ending }
     }
 
     fn stop(&mut self) {
