@@ -109,13 +109,16 @@ impl Results<'_> {
         table
     }
 
-    /// Sunbeam's headline mean and its worst ratio.
+    /// Sunbeam's headline. The median leads, since a few large wins pull the mean down.
     fn in_brief(&self) -> Option<Passage> {
         const SUNBEAM: usize = 1;
         let programs = self.included_in(&self.suite.means[0]);
-        let worst = programs.iter().filter_map(|program| program.ratio(SUNBEAM)).reduce(f64::max)?;
-        let (mean, count) = (geometric_mean(&programs, SUNBEAM)?, programs.len());
-        let text = format!("{} in the geometric mean of {count}, and {} at worst", figure(mean), figure(worst));
+        let mut ratios: Vec<f64> = programs.iter().map(|program| program.ratio(SUNBEAM)).collect::<Option<_>>()?;
+        ratios.sort_by(f64::total_cmp);
+        let (worst, count) = (figure(*ratios.last()?), ratios.len());
+        let median = figure(ratios[(count - 1) / 2].midpoint(ratios[count / 2]));
+        let mean = figure(geometric_mean(&programs, SUNBEAM)?);
+        let text = format!("{median} in the median of {count}, {mean} in the geometric mean, and {worst} at worst");
         Some(Passage::new(&format!("{} in brief", self.suite.name), text))
     }
 }
