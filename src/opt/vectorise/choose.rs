@@ -5,7 +5,7 @@ use super::graph::ALL;
 use super::turn::{Condition, Turn};
 use super::values::{Form, Lanes, Value};
 use crate::ir::kernel::NodeId;
-use crate::ir::{Combination, Fact, Test};
+use crate::ir::{Combination, Test};
 use crate::opt::analysis::roles::Role;
 use crate::runtime::abi::tags::Tags;
 
@@ -14,7 +14,7 @@ impl Turn<'_> {
     pub fn choose(&mut self, condition: Condition, yes: Value, no: Value) -> Outcome<Value> {
         let Condition { test, operands: [a, b], mask } = condition;
         if yes.is_same(no) {
-            return Ok(widened(yes, self.fact(no)));
+            return Ok(widened(yes, no));
         }
         let picks_first = self.is_exactly(yes, a) && self.is_exactly(no, b);
         let is_greater = matches!(test, Test::Greater | Test::GreaterOrEqual);
@@ -71,15 +71,21 @@ impl Turn<'_> {
     }
 }
 
-/// What two arms know of one value may differ.
-fn widened(value: Value, other: Fact) -> Value {
-    match value {
-        Value::Stepping { first, stride, range } => Value::Stepping { first, stride, range: range.join(other.range) },
-        Value::Varying(lanes) => {
-            let fact = lanes.fact.join(other);
-            let form = if lanes.form == Form::Number && fact.tags != Tags::NUMBER { Form::Word } else { lanes.form };
-            Value::Varying(Lanes { fact, form, ..lanes })
+/// Two arms may know different things of the same lanes, and narrow ones may even stand for different numbers.
+fn widened(value: Value, other: Value) -> Value {
+    let joined = |lanes: Lanes, other: Lanes| {
+        let fact = lanes.fact.join(other.fact);
+        let form = if lanes.form == Form::Number && fact.tags != Tags::NUMBER { Form::Word } else { lanes.form };
+        Lanes { fact, form, ..lanes }
+    };
+    match (value, other) {
+        (Value::Stepping { first, stride, range }, Value::Stepping { range: other, .. }) => {
+            Value::Stepping { first, stride, range: range.join(other) }
         }
-        Value::Fixed(_) | Value::Folding(..) => value,
+        (Value::Varying(lanes), Value::Varying(other)) => Value::Varying(joined(lanes, other)),
+        (Value::Folding(position, Some((operation, part))), Value::Folding(_, Some((_, other)))) => {
+            Value::Folding(position, Some((operation, joined(part, other))))
+        }
+        _ => value,
     }
 }
