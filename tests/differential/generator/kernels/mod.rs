@@ -116,6 +116,13 @@ impl Generator {
             4 => (Some(condition), fold(first, Next::Operate("+", "1".into()))),
             1 => (None, fold(first, Next::Operate("+", format!("(if {condition}: 1 else: 0)")))),
             4 => (sometimes, fold(first, Next::Operate(self.pick(&["+", "+", "+", "-", "^", "|", "&"]), term))),
+            4 => {
+                let signs = ["+", "+", "+", "+", "-", "^", "|"];
+                let (sign, [yes, no]) = (self.pick(&signs), self.arms(reads));
+                let other_sign = if self.one_in(6) { self.pick(&signs) } else { sign };
+                let next = format!("(if {condition}: {variable} {sign} {yes} else: {variable} {other_sign} {no})");
+                (sometimes.map(|_| self.test(reads, 0)), fold(first, Next::Become(next)))
+            },
             2 => (sometimes, fold(first, Next::Become(format!("{}({variable}, {term})", self.pick(&["min", "max"]))))),
             2 => (Some(format!("{term} {} {variable}", self.pick(&["<", ">", ">="]))), fold(first, Next::Become(term))),
             1 => (Some(condition), fold("-1", Next::Become(self.pick(&["i", &term]).into()))),

@@ -88,7 +88,21 @@ impl Generator {
             1 if levels > 0 => format!("{}({})", self.pick(&["abs", "-", "~"]), inner(self)),
             2 if levels > 0 => format!("{}({}, {})", self.pick(&["min", "max"]), inner(self), self.invariant()),
             2 if levels > 0 => format!("(if {}: {} else: {})", self.test(reads, 0), inner(self), self.invariant()),
+            1 if levels > 0 => {
+                let [yes, no] = self.arms(reads);
+                format!("(if {}: {yes} else: {no})", self.test(reads, 0))
+            },
         }
+    }
+
+    /// Two numbers to choose between, which narrow lanes often cannot tell apart.
+    pub fn arms(&mut self, reads: &Reads<'_>) -> [String; 2] {
+        let one = if self.one_in(2) { self.invariant().into() } else { self.number_term(reads, 0) };
+        let other = one_of! { self;
+            3 => format!("({one} + {})", self.pick(&["0", "256", "256", "-256", "65536", "4294967296"])),
+            1 => self.number_term(reads, 0),
+        };
+        if self.one_in(2) { [one, other] } else { [other, one] }
     }
 
     pub fn char_term(&mut self, reads: &Reads<'_>, levels: usize) -> String {
