@@ -81,6 +81,15 @@ fn stress_collects_at_every_allocation() {
 }
 
 #[test]
+fn a_long_run_under_stress_still_collects_but_verifies_less() {
+    let program = "def churn(n, kept): if n == 0: kept else: churn(n - 1, [n]) in churn(500000, 0)";
+    let report = Report::of(Route::RunUnoptimised, program, &[("SUNBEAM_GC_STRESS", "1")]);
+    assert!(report.figure("minor collections") >= 500_000, "{}", report.0);
+    // A major collection comes only with a verified one, and with a quarter of them while all are.
+    assert!((25_000..100_000).contains(&report.figure("major collections")), "{}", report.0);
+}
+
+#[test]
 fn a_bad_switch_is_refused_by_name() {
     for name in ["SUNBEAM_GC_STRESS", "SUNBEAM_GC_STATS"] {
         let folder = Folder::with(&[("one.snek", "1")]);

@@ -191,7 +191,7 @@ impl Heap {
         }
         spaces.large.trim_spares(spaces.spare_bytes());
         if verifying {
-            spaces.unverified = verify::verify(spaces, roots) / verify::WORDS_PER_COLLECTION;
+            spaces.unverified = verify::interval(verify::verify(spaces, roots), spaces.statistics.minor_count());
         }
         Ok(())
     }

@@ -8,7 +8,15 @@ use super::spaces::{Roots, Spaces};
 use crate::runtime::abi::value::{CHAR_TAG, LONG_STRING, MAX_LENGTH, TAG_MASK, Value};
 
 /// A heap with more values than this is verified less often in proportion, which keeps a stressed run linear.
-pub const WORDS_PER_COLLECTION: usize = 256;
+const WORDS_PER_COLLECTION: usize = 256;
+/// So is the heap of a run with more collections than this, or a long run would spend nearly all its time here.
+const EARLY_COLLECTIONS: usize = 100_000;
+
+/// How many collections may go unverified, once `collections` are done and the heap was found to hold `values`.
+pub fn interval(values: usize, collections: usize) -> usize {
+    let rarity = (1 + collections / EARLY_COLLECTIONS).saturating_pow(2);
+    (1 + values / WORDS_PER_COLLECTION).saturating_mul(rarity) - 1
+}
 
 /// Panics unless all that the roots reach is well formed. Gives the number of values that it read.
 pub fn verify(spaces: &Spaces, roots: &mut Roots<'_>) -> usize {
