@@ -87,3 +87,26 @@ fn an_error_shows_a_join_as_it_was_made() {
         }
     }
 }
+
+#[test]
+fn an_error_shows_a_format_string_as_the_text_that_it_is() {
+    let long = format!("\"[{}7...", "7, ".repeat(19));
+    for (left, change, shown) in [
+        (r#"f"{n}""#, "0", r#""3""#),
+        (r#"f"{s[0]}""#, "0", r#""a""#),
+        (r#"f"{a}""#, "0", r#""[3, abc]""#),
+        (r#"f"<{n}>""#, "0", r#""<3>""#),
+        (r#"f"{n > 0}{a}" + s"#, "0", r#""true[3, abc]abc""#),
+        (r#"s + f"{a}""#, "a[0] := 0", r#""abc[3, abc]""#),
+        (r#"s + f"{a}""#, "push(a, 0)", r#""abc[3, abc]""#),
+        (r#"s + f"{a}""#, "s[0] := 'Z'", r#""abc[3, abc]""#),
+        (r#"f"{array(n * 1000, 7)}!""#, "0", &long),
+    ] {
+        let program =
+            format!("let s = read_line(), n = length(s), a = [n, s] in {left} + ({change}; if n > 2: 5 else: 'k')");
+        for route in COMPILED {
+            let message = String::from_utf8(run(route, &program, &[]).stderr).unwrap();
+            assert!(message.contains(&format!("got {shown} + 5\n")), "by {route:?}: {program}\n{message}");
+        }
+    }
+}

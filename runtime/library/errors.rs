@@ -1,6 +1,6 @@
 //! The messages of run-time errors, with the values that caused them and the likely mend.
 
-use super::display::Quoted;
+use super::display::{Quoted, start_of_text};
 use crate::runtime::abi::fault::{Fault, Stop};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::spelling;
@@ -18,9 +18,8 @@ pub fn of_fault(fault: Fault, heap: &Heap) -> Box<Stop> {
             if right.0 == 2 {
                 return cannot_add(heap.live(Operand(1)), heap.live(right));
             }
-            // A message shows only the start of a long string.
-            let chars = (1..right.0).flat_map(|part| heap.text(Operand(part)).chars()).take(1 << 10);
-            return cannot_add_to(&spelling::string(&chars.copied().collect::<Vec<u8>>()), heap.live(right), ADDS);
+            let left = start_of_text((1..right.0).map(|part| heap.live(Operand(part))));
+            return cannot_add_to(&spelling::string(&left), heap.live(right), ADDS);
         }
         Fault::Overflow(operator) => {
             format!("{phrase}: {} {} {} does not fit in 63 bits", shown(0), operator.sign(), shown(1))

@@ -97,8 +97,7 @@ impl Fuser {
             }
             (inst.op, inst.operands) = (Op::Concat { in_place: false, format: join.format }, join.parts.clone());
             self.pending[result] = Some(join);
-        } else if let Some(left) = shown_left(inst).filter(|&left| self.is_unchanged(left)) {
-            // A message can show the left side of a `+` by its parts, as long as they are what they were.
+        } else if let Some(left) = shown_left(inst).filter(|&left| self.can_be_shown_by_parts(left)) {
             self.uses[left] -= 1;
         } else if let Some(text) = printed(inst) {
             // The parts of a long format string are joins in their turn.
@@ -107,6 +106,12 @@ impl Fuser {
                 texts.extend(self.take(text, |join| join.format).into_iter().flat_map(|join| join.parts));
             }
         }
+    }
+
+    /// A message can show the left side of a `+` by its parts, as long as they are what they were. It shows a lone part as
+    /// the value that it is, and so would take `f"{1}"` for `1`.
+    fn can_be_shown_by_parts(&self, join: Var) -> bool {
+        self.is_unchanged(join) && self.pending[join].as_ref().is_some_and(|join| !join.format || join.parts.len() > 1)
     }
 
     fn is_unchanged(&self, join: Var) -> bool {
