@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use libc::{AT_FDCWD, O_CREAT, O_EXCL, O_WRONLY, c_int};
 
+use super::interrupt::refuse_to_wait_if_interrupted;
 use super::transfer::write_all;
 
 /// Has a link for each open descriptor. `/dev/stdout` and `/dev/fd` lead here.
@@ -197,6 +198,7 @@ impl Drop for HeldSignals {
 
 /// Unlike `File::open`, this lets Ctrl-C end the wait for a pipe's reader.
 fn open(name: &CStr, flags: c_int, mode: u32) -> io::Result<File> {
+    refuse_to_wait_if_interrupted()?;
     // SAFETY: the name ends with NUL, and the new descriptor has no other owner.
     unsafe { Ok(File::from_raw_fd(checked(libc::open(name.as_ptr(), flags | libc::O_CLOEXEC, mode))?)) }
 }

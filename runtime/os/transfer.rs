@@ -2,6 +2,8 @@
 
 use std::io::{self, ErrorKind};
 
+use super::interrupt::{interrupted, refuse_to_wait_if_interrupted};
+
 /// Writes without the buffer of `std`, which also hides a closed descriptor.
 pub fn write_all(descriptor: libc::c_int, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
@@ -23,13 +25,18 @@ pub fn read_some(descriptor: libc::c_int, room: &mut [u8]) -> io::Result<usize> 
 /// Repeats a read or a write until it moves some bytes. Another process may have made the descriptor non-blocking.
 pub fn transfer(descriptor: libc::c_int, events: i16, mut attempt: impl FnMut() -> isize) -> io::Result<usize> {
     loop {
+        // What was printed before Ctrl-C is still written.
+        if events != libc::POLLOUT {
+            refuse_to_wait_if_interrupted()?;
+        }
         if let Ok(count) = usize::try_from(attempt()) {
             return Ok(count);
         }
         let error = io::Error::last_os_error();
         match error.kind() {
-            ErrorKind::Interrupted if !super::interrupt::interrupted() => {}
+            ErrorKind::Interrupted if !interrupted() => {}
             ErrorKind::WouldBlock => {
+                refuse_to_wait_if_interrupted()?;
                 // SAFETY: the list holds one descriptor, as the count says.
                 unsafe { libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, -1) };
             }

@@ -178,6 +178,16 @@ fn ctrl_c_stops_whatever_an_entry_is_doing() {
 }
 
 #[test]
+fn ctrl_c_is_not_lost_just_before_a_wait() {
+    let home = Folder::new();
+    let mut repl = Repl::start(&home);
+    // The reader sends what was written before it waits, so the key often comes between the two.
+    for _ in 0..50 {
+        repl.interrupt("write(\"go\"); read_line()");
+    }
+}
+
+#[test]
 fn ctrl_c_leaves_the_heap_sound() {
     let home = Folder::new();
     let mut repl = Repl::start(&home);
