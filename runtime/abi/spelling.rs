@@ -21,25 +21,35 @@ fn quoted_briefly(text: &[u8], mark: u8) -> String {
     Brief::of(|brief| quote(text, mark, |bytes| brief.add(bytes)))
 }
 
-/// Collects as much of a value as a message shows.
-pub struct Brief(Vec<u8>);
+/// Collects the start of a text that may be far too long to show.
+pub struct Brief {
+    bytes: Vec<u8>,
+    most_bytes: usize,
+}
 
 /// A [`Brief`] can take no more.
 pub struct Cut;
 
 impl Brief {
-    const MOST_BYTES: usize = 60;
+    const BYTES_IN_A_MESSAGE: usize = 60;
 
+    /// As much as a message shows.
     pub fn of(write: impl FnOnce(&mut Brief) -> Result<(), Cut>) -> String {
-        let mut brief = Brief(Vec::new());
-        let ending = if write(&mut brief).is_ok() { "" } else { "..." };
+        let (bytes, is_whole) = Brief::within(Brief::BYTES_IN_A_MESSAGE, write);
         // The cut may have split a character.
-        brief.0.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned() + ending
+        bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned() + if is_whole { "" } else { "..." }
+    }
+
+    /// The first bytes that are written, and whether they are all.
+    pub fn within(most_bytes: usize, write: impl FnOnce(&mut Brief) -> Result<(), Cut>) -> (Vec<u8>, bool) {
+        let mut brief = Brief { bytes: Vec::new(), most_bytes };
+        let is_whole = write(&mut brief).is_ok();
+        (brief.bytes, is_whole)
     }
 
     pub fn add(&mut self, bytes: &[u8]) -> Result<(), Cut> {
-        let fits = bytes.len().min(Brief::MOST_BYTES - self.0.len());
-        self.0.extend_from_slice(&bytes[..fits]);
+        let fits = bytes.len().min(self.most_bytes - self.bytes.len());
+        self.bytes.extend_from_slice(&bytes[..fits]);
         if fits == bytes.len() { Ok(()) } else { Err(Cut) }
     }
 }

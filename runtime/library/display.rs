@@ -130,21 +130,7 @@ impl Sink for Brief {
 
 /// The text that `parts` would make when joined, or at least more of it than a message shows.
 pub fn start_of_text<'heap>(mut parts: impl Iterator<Item = Live<'heap>>) -> Vec<u8> {
-    struct Start(Vec<u8>);
-
-    impl Sink for Start {
-        type Full = Cut;
-
-        fn put(&mut self, bytes: &[u8]) -> Result<(), Cut> {
-            const MOST_BYTES: usize = 1 << 10;
-            self.0.extend(bytes.iter().take(MOST_BYTES - self.0.len()));
-            if self.0.len() < MOST_BYTES { Ok(()) } else { Err(Cut) }
-        }
-    }
-
-    let mut start = Start(Vec::new());
-    let (Ok(()) | Err(Cut)) = parts.try_for_each(|part| display(part, Style::Plain, &mut start));
-    start.0
+    Brief::within(1 << 10, |brief| parts.try_for_each(|part| display(part, Style::Plain, brief))).0
 }
 
 /// Prints a value for a message: quoted, and cut short when long.
