@@ -9,7 +9,8 @@ use std::path::Path;
 
 use super::Runtime;
 use super::input::{Source, failure};
-use crate::runtime::abi::fault::{Outcome, Stop};
+use super::output::write_failure;
+use crate::runtime::abi::fault::Outcome;
 use crate::runtime::abi::value::Value;
 use crate::runtime::heap::{Draft, Heap, Operand};
 use crate::runtime::os::replace::{Purpose, replace};
@@ -102,7 +103,7 @@ pub fn write_file(Runtime { heap, output, .. }: &mut Runtime, path: Operand, s: 
     output.flush()?;
     let written = as_path(&heap.text(path)).and_then(|path| replace(path, &[&heap.text(s)], Purpose::Data));
     written.map(|()| Value::TRUE).map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe if *heap.text(path) == *b"/dev/stdout" => Box::new(Stop::Exit(0)),
+        io::ErrorKind::BrokenPipe if *heap.text(path) == *b"/dev/stdout" => write_failure(error),
         _ => failure("write", &heap.text(path), &error),
     })
 }

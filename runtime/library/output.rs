@@ -174,7 +174,7 @@ impl Sink for Output {
 }
 
 #[cold]
-fn write_failure(error: std::io::Error) -> Box<Stop> {
+pub(super) fn write_failure(error: std::io::Error) -> Box<Stop> {
     match error.kind() {
         // The reader has all that it wants, as in `program | head`.
         ErrorKind::BrokenPipe => Box::new(Stop::Exit(0)),
