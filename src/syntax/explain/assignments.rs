@@ -48,7 +48,7 @@ fn single_equals(at: &Stuck) -> Option<Diagnostic> {
     let is_operand =
         |&it: &Lexeme| matches!(it.token, OpenBracket | OpenBrace) || it.token == OpenParen && is_argument(it);
     // `x =- 1` may well be meant as `-=`.
-    let has_sign = at.source.slice(at.span.to(at.ahead.get(1).map_or(at.span, |next| next.span))).starts_with("=-");
+    let has_sign = at.rest().starts_with("=-");
     let is_certain = !at.open.last().is_some_and(is_operand) && !has_sign;
     let assigns = |error: Diagnostic| if is_certain { error.mend(at.span, ":=") } else { error };
     Some(match last.token {
