@@ -134,7 +134,7 @@ impl Program {
     /// ```
     pub fn executable(&self, level: Level) -> Result<Vec<u8>, Diagnostics> {
         let assembly = self.compile(level)?;
-        Ok(elf::executable(&assembly, &x64::encode::encode(&assembly), &self.source).pieces().concat())
+        Ok(elf::executable(assembly, &self.source).pieces().concat())
     }
 
     fn compile(&self, level: Level) -> Result<Assembly, Diagnostics> {

@@ -65,6 +65,21 @@ impl<I: Id, T> Table<I, T> {
         new_ids
     }
 
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.items.get(id.index())
+    }
+
+    /// The item, after as many copies of `filler` have been added as it takes for there to be one.
+    pub fn reach(&mut self, id: I, filler: T) -> &mut T
+    where
+        T: Clone,
+    {
+        if self.items.len() <= id.index() {
+            self.items.resize(id.index() + 1, filler);
+        }
+        &mut self[id]
+    }
+
     pub fn len(&self) -> usize {
         self.items.len()
     }

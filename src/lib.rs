@@ -28,11 +28,13 @@ mod link;
 mod lsp;
 mod notes;
 mod opt;
+mod pool;
 #[path = "../runtime/mod.rs"]
 mod runtime;
 mod stack;
 mod stages;
 mod syntax;
+mod workers;
 mod x64;
 
 pub use api::{Diagnostics, Message, Program};
@@ -64,5 +66,5 @@ fn back_end(
 ) -> Result<x64::assembly::Assembly, Diagnostic> {
     let mut program = level.lower(tree)?;
     opt::optimise(&mut program, level, observe);
-    Ok(x64::generate(&program, source))
+    Ok(x64::generate(program, source))
 }

@@ -53,7 +53,12 @@ pub fn run(
     opt::optimise(&mut program, level, &mut |pass, program| {
         offer(pass, &|| Text::linked(ir::print(program, source), ir::printed_exps(program, source), program));
     });
-    let assembly = x64::generate(&program, source);
+    if !wanted(NOTES) && !wanted(SELECT) {
+        let assembly = x64::generate(program, source);
+        offer(FINAL, &|| Text { text: nasm::text(&assembly, source), offsets: Vec::new() });
+        return Ok(Stages { assembly, notes: Vec::new() });
+    }
+    let assembly = x64::generate(program.clone(), source);
     let notes = if wanted(NOTES) { notes::notes(source, tree, level, &program, &assembly)? } else { Vec::new() };
     offer(NOTES, &|| {
         let mut all = Text::default();

@@ -9,7 +9,6 @@ use super::input::is_standard_stream;
 use super::{Failure, interruption, output};
 use crate::link::{elf, nasm};
 use crate::syntax::printable;
-use crate::x64;
 
 #[derive(clap::Args)]
 pub struct Build {
@@ -32,10 +31,10 @@ impl Build {
         let write = |pieces: &[&[u8]]| output::write_pieces(&path, pieces, output::Kind::Executable, Some(&self.file));
         if self.nasm {
             // SAFETY: this command has only one thread.
-            let linked = interruption::put_off(|| unsafe { nasm::executable(&assembly, &source) });
+            let linked = interruption::put_off(|| unsafe { nasm::executable(assembly, &source) });
             write(&[&linked.map_err(explain)?])?;
         } else {
-            write(&elf::executable(&assembly, &x64::encode::encode(&assembly), &source).pieces())?;
+            write(&elf::executable(assembly, &source).pieces())?;
         }
         Ok(ExitCode::SUCCESS)
     }

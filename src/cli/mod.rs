@@ -16,7 +16,6 @@ mod interruption;
 mod lsp;
 mod make_rules;
 mod output;
-mod pool;
 mod repl;
 mod report;
 mod run;
@@ -29,8 +28,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub use crate::pool::Pool;
 use failure::Failure;
-pub use pool::Pool;
 pub use streams::hold_closed_streams;
 
 /// Compiles Sunbeam programs to x86-64

@@ -24,12 +24,14 @@ pub fn explain(line: &Line, code: &str) -> Tip {
         Instr::Lea(..) => format!("Works out the sum {b} and puts it in {a}. It reads no memory."),
         Instr::LeaLabel(..) => format!("Puts the address of a literal in {a}."),
         Instr::TestByte(..) => format!("Tests bits of {a}. It counts as equal if those of the mask {b} are all 0."),
-        Instr::Shift(Shift::Right, ..) => format!("Shifts {a} right by {b}, and fills in zeros."),
-        Instr::Shift(Shift::Left, ..) => format!("Shifts {a} left by {b}."),
+        Instr::Shift(Shift::Right, ..) | Instr::ShiftByCount(Shift::Right, _) => {
+            format!("Shifts {a} right by {b}, and fills in zeros.")
+        }
+        Instr::Shift(Shift::Left, ..) | Instr::ShiftByCount(Shift::Left, _) => format!("Shifts {a} left by {b}."),
         Instr::TestBit(..) => format!("Looks at the bit of {a} that {b} counts to. If it is 1, that counts as below."),
         Instr::SetBit(..) => format!("Sets the bit of {a} that {b} counts to."),
         Instr::TakeBit(..) => format!("Clears bit {b} of {a}. If it was 1, that counts as below."),
-        Instr::Shift(Shift::SignedRight, ..) | Instr::ShiftByCount(_) => {
+        Instr::Shift(Shift::SignedRight, ..) | Instr::ShiftByCount(Shift::SignedRight, _) => {
             format!("Shifts {a} right by {b}, and keeps its sign.")
         }
         Instr::Neg(_) => format!("Negates {a}."),

@@ -50,7 +50,7 @@ pub fn number(line: &Line, text: &str, before: &str) -> Tip {
 fn scale(instr: Instr, mem: Mem) -> Tip {
     match instr {
         _ if makes_char(mem) => Tip::about("char", "Shifts the code into its place in a char."),
-        Instr::Lea(..) => format!("Multiplies by {}.", mem.scale).into(),
+        Instr::Lea(..) => format!("Multiplies by {}.", mem.parts().2).into(),
         _ => Tip::about("array", "An element takes 8 bytes, and a tagged index is doubled already."),
     }
 }

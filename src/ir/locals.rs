@@ -20,7 +20,7 @@ pub struct Locals {
     /// Each comes after its `outer`.
     pub list: Table<LocalId, Local>,
     /// The last variable to come into scope before each expression that has code.
-    pub innermost: FxHashMap<ExpId, Option<LocalId>>,
+    pub innermost: Table<ExpId, Option<Option<LocalId>>>,
     /// Of each variable that may get a value, once `outlines` has run.
     pub outlines: FxHashMap<VarId, Outline>,
 }

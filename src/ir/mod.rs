@@ -41,6 +41,7 @@ use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
 use crate::syntax::tree::{ExpId, StringId};
+use crate::workers;
 
 id! { FunctionId }
 id! { BlockId }
@@ -74,6 +75,7 @@ pub const MOST_JOINED: usize = OPERAND_COUNT - 2;
 pub const MAIN: FunctionId = FunctionId(0);
 pub const ENTRY: BlockId = BlockId(0);
 
+#[derive(Clone)]
 pub struct Program {
     pub functions: Table<FunctionId, Function>,
     /// The name of each global.
@@ -322,17 +324,30 @@ impl Function {
     }
 }
 
-impl Program {
-    /// The functions that call each function.
-    pub fn callers(&self) -> Table<FunctionId, Vec<FunctionId>> {
-        let mut callers: Table<FunctionId, Vec<FunctionId>> = Table::filled(self.functions.len(), Vec::new());
-        for (caller, function) in self.functions.iter() {
-            for callee in function.callees() {
-                if callers[callee].last() != Some(&caller) {
-                    callers[callee].push(caller);
-                }
-            }
-        }
-        callers
+impl Table<FunctionId, Function> {
+    /// Gives what `change` gives for each function. In a large program, several are changed at once.
+    pub fn change_each<R: Send>(&mut self, change: impl Fn(&mut Function) -> R + Sync) -> Table<FunctionId, R> {
+        let size = self.rough_size();
+        workers::map(self.values_mut(), size, change).into()
+    }
+
+    /// Likewise, for a change that records its decisions. They get into `journal` in the order of the functions.
+    pub fn change_each_noting(
+        &mut self,
+        journal: &Journal,
+        change: impl Fn(FunctionId, &mut Function, &Journal) + Sync,
+    ) {
+        let size = self.rough_size();
+        let parts = workers::map(self.values_mut().enumerate(), size, |(index, function)| {
+            let part = journal.blank();
+            change(FunctionId::new(index), function, &part);
+            part
+        });
+        parts.iter().for_each(|part| journal.append(part));
+    }
+
+    /// About how many instructions they have, with no look at those.
+    pub fn rough_size(&self) -> usize {
+        self.values().map(|function| function.facts.len()).sum()
     }
 }

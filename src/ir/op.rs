@@ -119,6 +119,8 @@ pub enum Combination {
     Or,
     Xor,
     ShiftRight,
+    /// The count is from 0 to 62, and the result fits, whenever the program uses it.
+    ShiftLeft,
     Min,
     Max,
 }

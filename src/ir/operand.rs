@@ -64,14 +64,11 @@ pub struct Substitution(Table<Var, Option<Operand>>);
 
 impl Substitution {
     pub fn replace(&mut self, var: Var, by: Operand) {
-        while self.0.len() <= var.0 as usize {
-            self.0.push(None);
-        }
-        self.0[var] = Some(by);
+        *self.0.reach(var, None) = Some(by);
     }
 
     pub fn apply(&self, mut operand: Operand) -> Operand {
-        while let Some(next) = operand.var().filter(|var| (var.0 as usize) < self.0.len()).and_then(|var| self.0[var]) {
+        while let Some(next) = operand.var().and_then(|var| *self.0.get(var)?) {
             operand = next;
         }
         operand

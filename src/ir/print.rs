@@ -159,6 +159,7 @@ impl Printer<'_> {
                 Combination::Or => "bit or",
                 Combination::Xor => "bit xor",
                 Combination::ShiftRight => "shift right",
+                Combination::ShiftLeft => "shift left",
                 Combination::Min => "min",
                 Combination::Max => "max",
             }),

@@ -34,7 +34,8 @@ impl Function {
     pub fn reverse_postorder(&self) -> Vec<BlockId> {
         let mut seen: Table<BlockId, bool> = Table::filled(self.blocks.len(), false);
         let mut order: Vec<BlockId> = Vec::with_capacity(self.blocks.len());
-        let mut path = vec![(ENTRY, self.blocks[ENTRY].exit.successors())];
+        let mut path = Vec::with_capacity(self.blocks.len().min(32));
+        path.push((ENTRY, self.blocks[ENTRY].exit.successors()));
         while let Some((block, successors)) = path.last_mut() {
             // What is visited last comes first in the result, so a `then` stays before its `else`.
             match successors.rfind(|&successor| !std::mem::replace(&mut seen[successor], true)) {
@@ -113,7 +114,10 @@ impl Function {
                 && predecessors[target].len() == 1
             {
                 let next = self.blocks[target].take();
-                self.blocks[block].body.extend(next.body);
+                match &mut self.blocks[block].body {
+                    body if body.is_empty() => *body = next.body,
+                    body => body.extend(next.body),
+                }
                 self.blocks[block].exit = next.exit;
                 taken[target] = true;
             }

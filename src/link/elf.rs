@@ -11,7 +11,7 @@ use super::appendix::Appendix;
 use super::debug::Placed;
 use crate::syntax::Source;
 use crate::x64::assembly::Assembly;
-use crate::x64::encode::MachineCode;
+use crate::x64::encode::{MachineCode, encode};
 use crate::x64::nasm::SECTION;
 
 #[repr(C, align(8))]
@@ -35,17 +35,20 @@ impl Executable {
     }
 }
 
-pub fn executable(assembly: &Assembly, code: &MachineCode, source: &Source) -> Executable {
+pub fn executable(mut assembly: Assembly, source: &Source) -> Executable {
+    let MachineCode { bytes, offsets } = encode(&assembly);
+    assembly.data = Vec::new();
     let runtime: &'static [u8] = &RUNTIME.0;
     let mut appendix = Appendix::with_symbols(runtime, RUNTIME_SYMBOLS.into());
     let kept = appendix.start();
     appendix.pad_for(IMAGE_ADDRESS);
-    let image = appendix.add_section(SECTION, elf::SHT_PROGBITS, PAGE, &code.bytes);
+    let image = appendix.add_section(SECTION, elf::SHT_PROGBITS, PAGE, &bytes);
+    drop(bytes);
     image.sh_flags.set(LE, elf::SHF_ALLOC | elf::SHF_EXECINSTR);
     image.sh_addr.set(LE, IMAGE_ADDRESS);
     let segments = segments_with(image, runtime);
 
-    let (mut headers, program) = appendix.finish(&Placed::new(assembly, source, IMAGE_ADDRESS, &code.offsets));
+    let (mut headers, program) = appendix.finish(&Placed::new(assembly, source, IMAGE_ADDRESS, offsets));
     headers.extend(bytes_of_slice(&segments));
     Executable { runtime: &runtime[headers.len()..kept], headers, program }
 }

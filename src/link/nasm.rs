@@ -49,10 +49,10 @@ impl From<io::Error> for Error {
 /// # Safety
 /// No other thread uses the environment. nasm-rs is made for build scripts: it insists on one of their variables, and
 /// passes all the others on.
-pub unsafe fn executable(assembly: &Assembly, source: &Source) -> Result<Vec<u8>, Error> {
+pub unsafe fn executable(assembly: Assembly, source: &Source) -> Result<Vec<u8>, Error> {
     let scratch = tempfile::Builder::new().prefix("sunbeam-").tempdir()?;
     let folder = std::path::absolute(scratch.path())?;
-    fs::write(folder.join("program.s"), marked_text(assembly, source))?;
+    fs::write(folder.join("program.s"), marked_text(&assembly, source))?;
     fs::write(folder.join("runtime.o"), RUNTIME_OBJECT)?;
     // SAFETY: the caller's promise.
     unsafe {
@@ -61,12 +61,12 @@ pub unsafe fn executable(assembly: &Assembly, source: &Source) -> Result<Vec<u8>
         ["NASMENV", "GNUTARGET", "LDEMULATION", "LD_RUN_PATH"].into_iter().for_each(|name| env::remove_var(name));
     }
     let object = assemble(&find_nasm()?, &folder)?;
-    let offsets = fs::read(&object).ok().and_then(|object| read_marks(assembly, &object).ok());
+    let offsets = fs::read(&object).ok().and_then(|object| read_marks(&assembly, &object).ok());
     let offsets = offsets.ok_or_else(|| Error::Tool("nasm", "it wrote no ELF object".into()))?;
     let mut file = link(&folder, &object)?;
 
     let appendix = Appendix::to(&file);
-    let program = Placed::new(assembly, source, appendix.image_address(), &offsets);
+    let program = Placed::new(assembly, source, appendix.image_address(), offsets);
     let kept = appendix.start();
     let (header, rest) = appendix.finish(&program);
     file.truncate(kept);

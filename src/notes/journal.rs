@@ -1,6 +1,6 @@
 //! What the passes write down as they decide. It is plain data: the words come later, for the code that is left.
 
-use std::cell::RefCell;
+use std::sync::{Mutex, MutexGuard};
 
 use super::Obstacle;
 use crate::ir::{Fact, Op, Operand, Origin};
@@ -8,25 +8,46 @@ use crate::syntax::Span;
 
 /// It is closed unless someone has asked for notes, and a pass then does not even work out what it would have said.
 #[derive(Default)]
-pub struct Journal(Option<RefCell<Vec<(Origin, Decision)>>>);
+pub struct Journal(Option<Mutex<Entries>>);
+
+type Entries = Vec<(Origin, Decision)>;
 
 impl Journal {
     pub fn open() -> Journal {
-        Journal(Some(RefCell::default()))
+        Journal(Some(Mutex::default()))
     }
 
     #[inline]
     pub fn record(&self, origin: Origin, decision: impl FnOnce() -> Decision) {
         if let Some(entries) = &self.0 {
             let decision = decision();
-            entries.borrow_mut().push((origin, decision));
+            locked(entries).push((origin, decision));
         }
     }
 
     /// In the order in which they were made.
-    pub fn entries(&self) -> Vec<(Origin, Decision)> {
-        self.0.as_ref().map(|entries| entries.borrow().clone()).unwrap_or_default()
+    pub fn entries(&self) -> Entries {
+        self.0.as_ref().map(|entries| locked(entries).clone()).unwrap_or_default()
     }
+
+    /// An empty one that is open if this is. Work on another thread takes one, so that chance does not order the entries.
+    pub fn blank(&self) -> Journal {
+        Journal(self.0.as_ref().map(|_| Mutex::default()))
+    }
+
+    pub fn append(&self, later: &Journal) {
+        self.0.iter().for_each(|entries| locked(entries).extend(later.entries()));
+    }
+}
+
+impl Clone for Journal {
+    fn clone(&self) -> Journal {
+        Journal(self.0.as_ref().map(|_| self.entries().into()))
+    }
+}
+
+fn locked(entries: &Mutex<Entries>) -> MutexGuard<'_, Entries> {
+    entries.lock().expect("nothing panics while it holds the entries")
 }
 
 #[derive(Clone, Copy)]

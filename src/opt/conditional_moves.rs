@@ -9,13 +9,13 @@ use crate::runtime::abi::tags::Tags;
 const HIGHEST_COST: usize = 9;
 
 pub fn run(program: &mut Program) {
-    for function in program.functions.values_mut() {
+    program.functions.change_each(|function| {
         // Backwards, so that an `if` in an arm goes first.
         let converted = function.blocks.ids().rev().filter(|&block| convert(function, block).is_some()).count();
         if converted > 0 {
             function.tidy();
         }
-    }
+    });
 }
 
 /// None if the instruction must not run unless the source says so, or is too slow to run in vain.
@@ -76,6 +76,12 @@ fn convert(function: &mut Function, block: BlockId) -> Option<()> {
     if choices().any(|(&x, &y)| (function.tags(x) | function.tags(y)).overlaps(Tags::STRING)) {
         return None;
     }
+    // A test against a fixed limit that changes several things is a wall, which most turns do not hit.
+    let is_against_limit = tested.iter().any(|side| side.number().is_some())
+        && matches!(test, Test::Less | Test::LessOrEqual | Test::Greater | Test::GreaterOrEqual);
+    if is_against_limit && choices().count() > 1 {
+        return None;
+    }
     let work: usize = arms.iter().flat_map(|arm| &arm.body).map(cost).sum::<Option<usize>>()?;
     if work + 2 * choices().count().saturating_sub(1) > HIGHEST_COST {
         return None;
@@ -125,6 +131,15 @@ mod tests {
         let source =
             format!("{NUMBERS} def f(a, b): if b > 99: a else: if a < b: f(b, b + 1) else: f(a, b + 1) in f(a, b)");
         across("conditional-moves", &source).counts("= add", 2, 1).counts("select", 0, 1);
+    }
+
+    #[test]
+    fn a_wall_keeps_its_branch() {
+        let selects = |limit: &str| {
+            let source = format!("{NUMBERS} when a > {limit}: a -= 9; b := -b end [a, b]");
+            across("conditional-moves", &source).after.matches("select").count()
+        };
+        assert_eq!(["99", "b"].map(selects), [0, 2]);
     }
 
     #[test]

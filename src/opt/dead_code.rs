@@ -10,7 +10,7 @@ type Kept = SmallVec<[bool; 16]>;
 
 pub fn run(program: &mut Program) {
     drop_unused_results(program);
-    let kept: Table<FunctionId, Kept> = program.functions.values_mut().map(sweep).collect();
+    let kept: Table<FunctionId, Kept> = program.functions.change_each(sweep);
     if kept.values().all(|kept| !kept.contains(&false)) {
         return;
     }

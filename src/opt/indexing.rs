@@ -12,7 +12,10 @@ use crate::syntax::Span;
 
 pub fn run(program: &mut Program) {
     let is_simple = !program.kinds.overlaps(Tags::TABLE) && program.resized == 0;
-    for function in program.functions.values_mut().filter(|function| function.insts().any(is_general)) {
+    program.functions.change_each(|function| {
+        if !function.insts().any(is_general) {
+            return;
+        }
         let containers = if is_simple { Vec::new() } else { containers(function, &program.literals) };
         let mut expansion =
             Expansion { function, resized: program.resized, substitution: Substitution::default(), body: Vec::new() };
@@ -21,7 +24,7 @@ pub fn run(program: &mut Program) {
             expansion.block(block, &mut containers);
         }
         expansion.function.substitute(&expansion.substitution);
-    }
+    });
 }
 
 fn is_general(inst: &Inst) -> bool {
@@ -51,7 +54,14 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn block(&mut self, block: BlockId, containers: &mut impl Iterator<Item = Fact>) {
-        for inst in std::mem::take(&mut self.function.blocks[block].body) {
+        let body = &mut self.function.blocks[block].body;
+        let general = body.iter().filter(|inst| is_general(inst)).count();
+        if general == 0 {
+            return;
+        }
+        // Most get a length and a check.
+        self.body.reserve_exact(body.len() + 2 * general);
+        for inst in std::mem::take(body) {
             let container =
                 is_general(&inst).then(|| containers.next().unwrap_or(self.function.fact(inst.operands[0])));
             match container.filter(|container| !container.tags.overlaps(Tags::TABLE)) {

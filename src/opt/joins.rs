@@ -16,11 +16,10 @@ use crate::runtime::abi::library::Builtin;
 const FIRST_SHOWN: usize = 3;
 
 pub fn run(program: &mut Program) {
-    let effects = Effects::of(program);
-    for function in program.functions.values_mut() {
-        if function.insts().any(|inst| matches!(inst.op, Op::Concat { .. })) {
-            fuse(function, &effects);
-        }
+    let joins = |function: &Function| function.insts().any(|inst| matches!(inst.op, Op::Concat { .. }));
+    if program.functions.values().any(joins) {
+        let effects = Effects::of(program);
+        program.functions.change_each(|function| joins(function).then(|| fuse(function, &effects)));
     }
 }
 

@@ -34,6 +34,7 @@ mod tallies;
 mod testing;
 mod text;
 mod thread;
+mod trim;
 mod vectorise;
 mod verify;
 
@@ -64,7 +65,8 @@ pub type Observer<'a> = &'a mut dyn FnMut(&'static str, &Program);
 
 type Pass = (&'static str, fn(&mut Program));
 
-const PLAIN: &[Pass] = &[("indexing", indexing::run), ("ownership", ownership::run), ("release", release::run)];
+const PLAIN: &[Pass] =
+    &[("indexing", indexing::run), ("trim", trim::run), ("ownership", ownership::run), ("release", release::run)];
 
 const OPTIMISED: &[Pass] = &[
     // Bring together the code that runs together.

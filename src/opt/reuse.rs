@@ -39,7 +39,7 @@ struct Reuse<'a> {
 
 pub fn run(program: &mut Program) {
     let effects = Effects::of(program);
-    program.functions.values_mut().for_each(|function| reuse(function, &effects));
+    program.functions.change_each(|function| reuse(function, &effects));
 }
 
 pub fn reuse(function: &mut Function, effects: &Effects) {

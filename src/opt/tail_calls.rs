@@ -4,7 +4,7 @@ use crate::ir::{ENTRY, Exit, ExitKind, Function, FunctionId, Operands, Program};
 use crate::notes::{Decision, Journal};
 
 pub fn run(program: &mut Program) {
-    program.functions.ids().for_each(|id| make_loop(&mut program.functions[id], id, &program.journal));
+    program.functions.change_each_noting(&program.journal, |id, function, journal| make_loop(function, id, journal));
 }
 
 pub fn make_loop(function: &mut Function, id: FunctionId, journal: &Journal) {

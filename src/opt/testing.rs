@@ -11,11 +11,15 @@ pub struct Change {
 }
 
 pub fn across(pass: &str, text: &str) -> Change {
+    across_at(Level::Optimised, pass, text)
+}
+
+pub fn across_at(level: Level, pass: &str, text: &str) -> Change {
     let source = Source::new("test.snek".into(), text.into());
     let tree = crate::front_end(&source).unwrap_or_else(|_| panic!("the program has errors"));
-    let mut program = ir::lower(tree).unwrap_or_else(|_| panic!("the program is too large"));
+    let mut program = level.lower(tree).unwrap_or_else(|_| panic!("the program is too large"));
     let (mut before, mut change) = (String::new(), None);
-    optimise(&mut program, Level::Optimised, &mut |name, program| {
+    optimise(&mut program, level, &mut |name, program| {
         let after = ir::print(program, &source);
         let before = std::mem::replace(&mut before, after.clone());
         if name == pass {

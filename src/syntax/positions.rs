@@ -22,8 +22,15 @@ pub struct SourceLine<'a> {
 pub struct Positions<'a> {
     source: &'a Source,
     line_starts: Vec<u32>,
-    /// How many characters come before every [`Self::STRIDE`]th byte.
-    milestones: Vec<u32>,
+    /// One for every [`Self::STRIDE`]th byte.
+    milestones: Vec<Milestone>,
+}
+
+/// How much comes before a byte.
+#[derive(Clone, Copy, Default)]
+struct Milestone {
+    characters: u32,
+    newlines: u32,
 }
 
 impl<'a> Positions<'a> {
@@ -32,14 +39,15 @@ impl<'a> Positions<'a> {
     pub fn new(source: &'a Source) -> Self {
         let bytes = source.text.as_bytes();
         let later_starts = memchr::memchr_iter(b'\n', bytes).map(|end| end as u32 + 1);
-        let later_milestones = bytes.chunks_exact(Self::STRIDE).scan(0, |count, stretch| {
-            *count += characters_in(stretch);
-            Some(*count)
+        let later_milestones = bytes.chunks_exact(Self::STRIDE).scan(Milestone::default(), |before, stretch| {
+            before.characters += characters_in(stretch);
+            before.newlines += memchr::memchr_iter(b'\n', stretch).count() as u32;
+            Some(*before)
         });
         Positions {
             source,
             line_starts: [0].into_iter().chain(later_starts).collect(),
-            milestones: [0].into_iter().chain(later_milestones).collect(),
+            milestones: [Milestone::default()].into_iter().chain(later_milestones).collect(),
         }
     }
 
@@ -50,7 +58,11 @@ impl<'a> Positions<'a> {
     }
 
     pub fn line_at(&self, offset: u32) -> SourceLine<'a> {
-        let lines_up_to = |offset| self.line_starts.partition_point(|&start| start <= offset);
+        let lines_up_to = |offset: u32| {
+            let passed =
+                self.milestones[(offset as usize).min(self.source.text.len()) / Self::STRIDE].newlines as usize;
+            passed + self.line_starts[passed..].iter().take_while(|&&start| start <= offset).count()
+        };
         let (file, lines) = (self.source.file_at(offset), lines_up_to(offset));
         let end = self.line_starts.get(lines).map_or(file.span.end, |next| next - 1);
         let span = Span { start: self.line_starts[lines - 1], end };
@@ -60,7 +72,7 @@ impl<'a> Positions<'a> {
     fn characters_before(&self, offset: u32) -> u32 {
         let milestone = offset as usize / Self::STRIDE;
         let since = &self.source.text.as_bytes()[milestone * Self::STRIDE..offset as usize];
-        self.milestones[milestone] + characters_in(since)
+        self.milestones[milestone].characters + characters_in(since)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::ir::{BlockId, FunctionId, InlinedId, LocalId, Locals, Origin, Place};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::value::Value;
 use crate::syntax::Span;
-use crate::syntax::tree::ExpId;
+use crate::syntax::tree::{ExpId, StringId};
 
 /// An image, in the order of its bytes: see [`crate::runtime::abi::image`].
 pub struct Assembly {
@@ -36,7 +36,7 @@ pub enum LabelName {
     Site,
     /// A name of its own.
     Table(&'static str),
-    Literal,
+    Literal(StringId),
 }
 
 pub struct FunctionCode {
@@ -65,17 +65,38 @@ pub struct Line {
     pub instr: Instr,
     pub origin: Origin,
     pub note: Note,
-    /// The name of the variable that the instruction puts into its destination, or an empty span.
-    pub variable: Span,
+    /// The name of the variable that the instruction puts into its destination, or an empty one.
+    pub variable: Name,
     /// Whether the frame is set up when the instruction starts.
     pub framed: bool,
     /// Whether it is on one of the rare paths at the end of its function.
     pub rare: bool,
 }
 
+// A long program has millions.
+const _: () = assert!(size_of::<Line>() == 56);
+
+/// The span of a name, in six bytes. No more than the start of a very long one is ever shown.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(Rust, packed(2))]
+pub struct Name {
+    start: u32,
+    length: u16,
+}
+
+impl Name {
+    pub fn of(span: Span) -> Name {
+        Name { start: span.start, length: u16::try_from(span.end - span.start).unwrap_or(u16::MAX) }
+    }
+
+    pub fn span(self) -> Span {
+        Span { start: self.start, end: self.start + u32::from(self.length) }
+    }
+}
+
 impl Line {
     pub fn new(instr: Instr, origin: Origin, note: Note) -> Line {
-        Line { instr, origin, note, variable: Span::default(), framed: false, rare: false }
+        Line { instr, origin, note, variable: Name::default(), framed: false, rare: false }
     }
 }
 

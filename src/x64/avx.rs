@@ -99,7 +99,7 @@ impl Avx {
     /// The instruction with each general register and each vector register replaced.
     pub fn map(self, reg: impl Fn(Reg) -> Reg, mut ymm: impl FnMut(Ymm) -> Ymm) -> Avx {
         use Avx::*;
-        let mem = |mem: Mem| Mem { base: mem.base.map(&reg), index: mem.index.map(&reg), ..mem };
+        let mem = |mem: Mem| mem.map_regs(&reg);
         match self {
             Binary(op, to, a, b) => Binary(op, ymm(to), ymm(a), ymm(b)),
             BinaryWithMemory(op, to, a, b) => BinaryWithMemory(op, ymm(to), ymm(a), mem(b)),

@@ -13,9 +13,24 @@ id! { Label }
 pub struct Mem {
     /// Only an index with a scale of 4 or 8 can do without.
     pub base: Option<Reg>,
-    pub index: Option<Reg>,
-    pub scale: u8,
+    pub index: Option<(Reg, Scale)>,
     pub offset: i32,
+}
+
+/// As an enum, it leaves room for the tag of an `Option`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scale {
+    One = 1,
+    Two = 2,
+    Four = 4,
+    Eight = 8,
+}
+
+impl Scale {
+    fn of(factor: u8) -> Scale {
+        debug_assert!(factor.is_power_of_two());
+        [Scale::One, Scale::Two, Scale::Four, Scale::Eight][factor.trailing_zeros() as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,8 +56,8 @@ pub enum Instr {
     /// `test` of the low byte.
     TestByte(Reg, u8),
     Shift(Shift, Reg, u8),
-    /// `sar reg, cl`
-    ShiftByCount(Reg),
+    /// By `cl`.
+    ShiftByCount(Shift, Reg),
     /// `bt`: the carry flag gets the bit of the first that the second counts to, modulo 64.
     TestBit(Reg, Reg),
     /// `bts`, likewise.
@@ -104,6 +119,12 @@ pub enum Shift {
     Left,
     Right,
     SignedRight,
+}
+
+impl Shift {
+    pub fn mnemonic(self) -> &'static str {
+        ["shl", "shr", "sar"][self as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -169,15 +190,25 @@ impl Condition {
 
 impl Mem {
     pub fn at(base: Reg, offset: i32) -> Mem {
-        Mem { base: Some(base), index: None, scale: 1, offset }
+        Mem { base: Some(base), index: None, offset }
     }
 
     pub fn indexed(base: Reg, index: Reg, scale: u8, offset: i32) -> Mem {
-        Mem { base: Some(base), index: Some(index), scale, offset }
+        Mem { base: Some(base), index: Some((index, Scale::of(scale))), offset }
     }
 
     pub fn scaled(index: Reg, scale: u8, offset: i32) -> Mem {
-        Mem { base: None, index: Some(index), scale, offset }
+        Mem { base: None, index: Some((index, Scale::of(scale))), offset }
+    }
+
+    /// The base, the index, and what that is multiplied by.
+    pub fn parts(self) -> (Option<Reg>, Option<Reg>, u8) {
+        (self.base, self.index.map(|(index, _)| index), self.index.map_or(1, |(_, scale)| scale as u8))
+    }
+
+    #[inline]
+    pub fn map_regs(self, map: impl Fn(Reg) -> Reg) -> Mem {
+        Mem { base: self.base.map(&map), index: self.index.map(|(index, scale)| (map(index), scale)), ..self }
     }
 
     pub fn in_context(offset: i32) -> Mem {
@@ -233,12 +264,12 @@ impl Instr {
 
     /// The `add` or `sub` that does what a `lea` does, but for the flags.
     pub fn as_addition(self) -> Option<Instr> {
-        let Instr::Lea(to, Mem { base: Some(base), index, scale: 1, offset }) = self else { return None };
+        let Instr::Lea(to, Mem { base: Some(base), index, offset }) = self else { return None };
         match (index, offset) {
             (None, ..0) if base == to => Some(Instr::sub(to, offset.checked_neg()?)),
             (None, _) if base == to => Some(Instr::add(to, offset)),
-            (Some(index), 0) if base == to => Some(Instr::add(to, index)),
-            (Some(index), 0) if index == to => Some(Instr::add(to, base)),
+            (Some((index, Scale::One)), 0) if base == to => Some(Instr::add(to, index)),
+            (Some((index, Scale::One)), 0) if index == to => Some(Instr::add(to, base)),
             _ => None,
         }
     }
@@ -257,7 +288,7 @@ impl Instr {
                 Some(to)
             }
             Shift(_, to, _)
-            | ShiftByCount(to)
+            | ShiftByCount(_, to)
             | SetBit(to, _)
             | TakeBit(to, _)
             | Neg(to)
@@ -300,7 +331,7 @@ impl Instr {
             Arg::Reg(reg) => reg,
             other => unreachable!("{self:?} needs a register, not {other:?}"),
         };
-        let mem = |mem: Mem| Mem { base: mem.base.map(reg), index: mem.index.map(reg), ..mem };
+        let mem = |mem: Mem| mem.map_regs(reg);
         let arg = |arg: Arg| match arg {
             Arg::Reg(reg) => map(reg),
             Arg::Mem(address) => Arg::Mem(mem(address)),
@@ -315,7 +346,7 @@ impl Instr {
             LeaLabel(a, label, offset) => LeaLabel(reg(a), label, offset),
             TestByte(a, mask) => TestByte(reg(a), mask),
             Shift(op, a, count) => Shift(op, reg(a), count),
-            ShiftByCount(a) => ShiftByCount(reg(a)),
+            ShiftByCount(op, a) => ShiftByCount(op, reg(a)),
             TestBit(a, b) => TestBit(reg(a), reg(b)),
             SetBit(a, b) => SetBit(reg(a), reg(b)),
             TakeBit(a, bit) => TakeBit(reg(a), bit),

@@ -5,30 +5,35 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::allocate::{Allocated, AllocatedBlock};
-use super::assembly::{FunctionCode, LabelName, Labels, Line, Note};
+use super::assembly::{FunctionCode, LabelName, Line, Name, Note};
 use super::instr::{Instr, Label, Mem};
+use super::labels::Labeller;
+use super::landmarks::{Landmarks, MOST_REORDERED};
 use super::reg::RSP;
 use super::spool::Spool;
 use super::tables::site_of;
 use crate::ids::Table;
-use crate::ir::{BlockId, ENTRY, ExitKind, Fact, Function, Op, Origin};
+use crate::ir::{BlockId, ExitKind, Fact, Function, Origin};
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::value::WORD;
-use crate::syntax::Span;
 
 /// A loop's test is copied to its end if it has at most this many instructions.
 const LONGEST_COPIED_TEST: usize = 8;
 const LONGEST_IDLE_TURN: usize = 3;
 const FUNCTION_ALIGNMENT: u8 = 16;
 const LOOP_ALIGNMENT: u8 = 32;
-/// A function with more blocks keeps them in order, so that it can give their memory back as it goes.
-const MOST_REORDERED: usize = 1500;
 /// A longer block gives its memory back as it is copied.
 const LINES_AT_ONCE: u32 = 1 << 14;
 
 type Blocks = Table<BlockId, AllocatedBlock>;
 
-pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: &mut Labels) -> FunctionCode {
+pub fn lay_out(
+    function: &Function,
+    entry: Label,
+    landmarks: Landmarks,
+    allocated: Allocated,
+    labels: &mut Labeller,
+) -> FunctionCode {
     let frame_bytes = allocated.slot_count * WORD as u32;
     let line_count = allocated.hot.len() + allocated.cold.len();
     let (blocks, hot, mut cold) = (allocated.blocks, Spool::new(allocated.hot), Spool::new(allocated.cold));
@@ -40,12 +45,12 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
         framed,
         labels: function.blocks.ids().map(|block| labels.push(LabelName::Block(block))).collect(),
         out: Output { lines: Vec::with_capacity(line_count + line_count / 4 + 3 * blocks.len() + 4), labels },
-        postponed: postponed(function),
+        postponed: landmarks.postponed,
         tests: copyable_tests(function, &blocks, &hot),
         blocks,
         hot,
         is_framed: false,
-        origin: function.blocks[ENTRY].body.first().map_or(function.blocks[ENTRY].exit.origin, |first| first.origin),
+        origin: landmarks.start,
     };
     layout.emit(Instr::Align(FUNCTION_ALIGNMENT));
     layout.emit(Instr::Label(entry));
@@ -75,7 +80,7 @@ pub fn lay_out(function: &Function, entry: Label, allocated: Allocated, labels: 
 
 struct Output<'a> {
     lines: Vec<Line>,
-    labels: &'a mut Labels,
+    labels: &'a mut Labeller,
 }
 
 impl Output<'_> {
@@ -85,12 +90,12 @@ impl Output<'_> {
         self.lines.push(line);
         if site_of(&line).is_some() {
             let instr = Instr::Label(self.labels.push(LabelName::Site));
-            self.lines.push(Line { instr, note: Note::None, variable: Span::default(), ..line });
+            self.lines.push(Line { instr, note: Note::None, variable: Name::default(), ..line });
         }
     }
 
     /// Adds a range of lines. They are `in_turn` if all before them have been added.
-    fn take(&mut self, from: &mut Spool, range: &Range<u32>, in_turn: bool, change: impl Fn(Line) -> Line) {
+    fn take(&mut self, from: &mut Spool<Line>, range: &Range<u32>, in_turn: bool, change: impl Fn(Line) -> Line) {
         for start in range.clone().step_by(LINES_AT_ONCE as usize) {
             if in_turn {
                 from.release_before(start);
@@ -101,7 +106,7 @@ impl Output<'_> {
 }
 
 /// The code of each loop's header that is short enough to be copied, and ends in a branch.
-fn copyable_tests(function: &Function, blocks: &Blocks, hot: &Spool) -> FxHashMap<BlockId, Vec<Line>> {
+fn copyable_tests(function: &Function, blocks: &Blocks, hot: &Spool<Line>) -> FxHashMap<BlockId, Vec<Line>> {
     let headers = function.cfg.loops.values().map(|found| (found.header, &hot[&blocks[found.header].body]));
     let copyable = headers.filter(|&(header, code)| {
         let has_label = || code.iter().any(|line| matches!(line.instr, Instr::Label(_)));
@@ -110,24 +115,8 @@ fn copyable_tests(function: &Function, blocks: &Blocks, hot: &Spool) -> FxHashMa
     copyable.map(|(header, code)| (header, code.to_vec())).collect()
 }
 
-/// Each vector loop that may be skipped goes to the end with its guards, so that a short loop takes no jump round it.
-fn postponed(function: &Function) -> FxHashSet<BlockId> {
-    let (Function { blocks, cfg, .. }, mut postponed) = (function, FxHashSet::default());
-    for (id, block) in blocks.iter().take_while(|_| function.kernels.len() > 0 && blocks.len() <= MOST_REORDERED) {
-        if let ExitKind::Jump(join) = block.exit.kind
-            && block.body.iter().any(|inst| matches!(inst.op, Op::Vector(_)))
-        {
-            let only_way_in = |&block: &BlockId| if let [only] = *cfg.predecessors(block) { Some(only) } else { None };
-            let first = std::iter::successors(Some(id), only_way_in).take_while(|&it| !cfg.dominates(it, join)).last();
-            let after = |first: BlockId| (first.0..join.0).map(BlockId).filter(move |&it| cfg.dominates(first, it));
-            postponed.extend(first.into_iter().flat_map(after));
-        }
-    }
-    postponed
-}
-
 /// The frame is set up on the way to the first block that uses it, so a path that makes no call often has none.
-fn framed_blocks(function: &Function, blocks: &Blocks, hot: &Spool) -> Table<BlockId, bool> {
+fn framed_blocks(function: &Function, blocks: &Blocks, hot: &Spool<Line>) -> Table<BlockId, bool> {
     let uses_frame = |line: &Line| matches!(line.instr.address(), Some(Mem { base: Some(RSP), .. }));
     // A slot is written before it is read, or listed as a root, so the blocks after a write are all that need more.
     let mut framed: Table<BlockId, bool> =
@@ -166,7 +155,7 @@ struct Layout<'a> {
     function: &'a Function,
     frame_bytes: u32,
     blocks: Blocks,
-    hot: Spool,
+    hot: Spool<Line>,
     tests: FxHashMap<BlockId, Vec<Line>>,
     framed: Table<BlockId, bool>,
     destinations: Table<BlockId, BlockId>,

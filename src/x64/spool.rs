@@ -4,19 +4,17 @@
 
 use std::ops::{Index, Range};
 
-use super::assembly::Line;
-
 /// Fewer lines than this are not worth moving the rest for.
 const FEWEST_RELEASED: usize = 1 << 14;
 
-pub struct Spool {
+pub struct Spool<Line> {
     /// The number of the first line that is left.
     first: usize,
     lines: Vec<Line>,
 }
 
-impl Spool {
-    pub fn new(lines: Vec<Line>) -> Spool {
+impl<Line> Spool<Line> {
+    pub fn new(lines: Vec<Line>) -> Self {
         Spool { first: 0, lines }
     }
 
@@ -32,7 +30,7 @@ impl Spool {
     }
 }
 
-impl Index<&Range<u32>> for Spool {
+impl<Line> Index<&Range<u32>> for Spool<Line> {
     type Output = [Line];
 
     fn index(&self, range: &Range<u32>) -> &[Line] {

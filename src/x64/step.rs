@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::assembly::Line;
-use super::instr::{Condition, Label};
+use super::assembly::Note;
+use super::instr::{Condition, Instr, Label};
 use super::reg::{RAX, RCX, RDX, Reg, RegSet};
 use crate::ids::Table;
 use crate::ir::{BlockId, Operand, Operands, Origin, Var};
@@ -29,10 +29,18 @@ pub struct Selected {
     pub blocks: Table<BlockId, SelectedBlock>,
     pub steps: Vec<Step>,
     pub inputs: Vec<Input>,
-    pub hot: Vec<Line>,
-    pub cold: Vec<Line>,
+    pub hot: Vec<Template>,
+    pub cold: Vec<Template>,
     /// The function's variables, and then the untagged ones that selection adds.
     pub var_count: usize,
+}
+
+/// An instruction that may have placeholders.
+#[derive(Clone, Copy)]
+pub struct Template {
+    pub instr: Instr,
+    pub origin: Origin,
+    pub note: Note,
 }
 
 #[derive(Clone, Default)]
@@ -114,11 +122,11 @@ impl Selected {
         &self.inputs[step.inputs.start as usize..step.inputs.end as usize]
     }
 
-    pub fn hot_of(&self, step: &Step) -> &[Line] {
+    pub fn hot_of(&self, step: &Step) -> &[Template] {
         &self.hot[step.hot.start as usize..step.hot.end as usize]
     }
 
-    pub fn cold_of(&self, step: &Step) -> &[Line] {
+    pub fn cold_of(&self, step: &Step) -> &[Template] {
         &self.cold[step.cold.start as usize..step.cold.end as usize]
     }
 

@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::{Content, Data, Field, FunctionCode, LabelName, Labels, Line, Note};
 use super::instr::{Instr, Label};
+use super::labels::entry_of;
 use super::reg::ARGUMENTS;
 use crate::ids::Table;
-use crate::ir::{Origin, Program};
+use crate::ir::{MAIN, Origin, Program};
 use crate::runtime::abi::image::{self, Header, RootRange, Site};
 use crate::runtime::abi::value::PADDING;
 use crate::syntax::tree::StringId;
@@ -15,6 +16,10 @@ use crate::syntax::{Source, printable};
 pub struct Tables<'program> {
     program: &'program Program,
     largest_frame: u32,
+    /// The label of each literal that the code refers to.
+    literals: Table<StringId, Option<Label>>,
+    /// How many calls that may collect the functions so far have.
+    point_count: u32,
     sites: Vec<Field>,
     root_ranges: Vec<RootRange>,
     origins: Vec<image::Origin>,
@@ -28,10 +33,10 @@ pub struct ImageData {
 
 /// The `point` and the `detail` of a call that the runtime may meet.
 #[inline]
-pub fn site_of(line: &Line) -> Option<(u32, u32)> {
+pub fn site_of(line: &Line) -> Option<(Option<u32>, u32)> {
     match (line.note, line.instr) {
-        (Note::Safepoint { point, registers }, _) => Some((point, registers.0.into())),
-        (Note::Fault(fault), Instr::CallService(_)) => Some((0, fault.code())),
+        (Note::Safepoint { point, registers }, _) => Some((Some(point), registers.0.into())),
+        (Note::Fault(fault), Instr::CallService(_)) => Some((None, fault.code())),
         _ => None,
     }
 }
@@ -41,6 +46,8 @@ impl<'program> Tables<'program> {
         Tables {
             program,
             largest_frame: 0,
+            literals: Table::filled(program.literals.len(), None),
+            point_count: 0,
             sites: Vec::new(),
             root_ranges: Vec::new(),
             origins: Vec::new(),
@@ -49,9 +56,21 @@ impl<'program> Tables<'program> {
     }
 
     /// Lists the calls of a function that the runtime may meet. Each is followed by the label of its return address.
-    pub fn add_function(&mut self, code: &FunctionCode, root_ranges: Vec<RootRange>) {
+    pub fn add_function(
+        &mut self,
+        code: &FunctionCode,
+        labels: &Labels,
+        root_ranges: Vec<RootRange>,
+        point_count: u32,
+    ) {
+        let first_point = self.point_count;
         self.largest_frame = self.largest_frame.max(code.frame_bytes);
         for [line, next] in code.lines.array_windows() {
+            if let Instr::LeaLabel(_, label, _) = line.instr
+                && let LabelName::Literal(literal) = labels[label]
+            {
+                self.literals[literal] = Some(label);
+            }
             let (Instr::Label(label), Some((point, detail))) = (next.instr, site_of(line)) else { continue };
             let site = Site {
                 return_offset: Field::Offset(label),
@@ -59,12 +78,15 @@ impl<'program> Tables<'program> {
                 origin: Field::Number(self.origin_number(line.origin)),
                 detail: Field::Number(detail),
                 first_range: Field::Number(self.root_ranges.len() as u32),
-                point: Field::Number(point),
+                point: Field::Number(point.map_or(0, |point| first_point + point)),
                 homes: Field::Number(if line.framed { code.homes } else { 0 }),
             };
             self.sites.extend(site.fields());
         }
-        self.root_ranges.extend(root_ranges);
+        let moved =
+            |range: RootRange| RootRange { first: first_point + range.first, end: first_point + range.end, ..range };
+        self.root_ranges.extend(root_ranges.into_iter().map(moved));
+        self.point_count += point_count;
     }
 
     fn origin_number(&mut self, origin: Origin) -> u32 {
@@ -86,18 +108,12 @@ impl<'program> Tables<'program> {
         self.origins.len() as u32 - 1
     }
 
-    pub fn finish(
-        self,
-        source: &Source,
-        literals: &Table<StringId, Option<Label>>,
-        labels: &mut Labels,
-        entry: Label,
-    ) -> ImageData {
+    pub fn finish(self, source: &Source, labels: &mut Labels, most_arguments: usize) -> ImageData {
         let program = self.program;
         let literal = |(id, label): (StringId, &Option<Label>)| {
             Some(Data { label: (*label)?, content: Content::String(program.literals[id].clone()) })
         };
-        let mut blocks: Vec<Data> = literals.iter().filter_map(literal).collect();
+        let mut blocks: Vec<Data> = self.literals.iter().filter_map(literal).collect();
         let mut add = |name: &'static str, content: Content| {
             let label = labels.push(LabelName::Table(name));
             blocks.push(Data { label, content });
@@ -105,7 +121,6 @@ impl<'program> Tables<'program> {
         };
         let origins = self.origins.into_iter().flat_map(image::Origin::fields).map(Field::Number).collect();
         let root_ranges = self.root_ranges.into_iter().flat_map(RootRange::fields).map(Field::Number).collect();
-        let most_arguments = program.functions.values().map(|function| function.parameters().len()).max().unwrap_or(0);
         let (mut files, mut file_names) = (Vec::<Field>::new(), String::new());
         for (start, name) in source.files() {
             let name_start = file_names.len() as u32;
@@ -114,7 +129,7 @@ impl<'program> Tables<'program> {
             files.extend(file.fields().map(Field::Number));
         }
         let header = Header {
-            entry: Field::Offset(entry),
+            entry: Field::Offset(entry_of(MAIN)),
             global_count: Field::Number(program.globals.len() as u32),
             program_words: Field::Number(
                 (program.globals.len() + most_arguments.saturating_sub(ARGUMENTS.len())) as u32,

@@ -46,6 +46,27 @@ fn a_turn_with_nothing_to_do_takes_one_jump() {
 }
 
 #[test]
+fn a_turn_that_hits_no_wall_takes_one_jump() {
+    let source = "let x = length(args()), speed = 7 in
+                  for _ in 0..x: x += speed; when x > 99: x := 198 - x; speed := -speed end end x";
+    let turn = first_loop(source);
+    assert!(has(&turn, "jg ") && !has(&turn, "sub") && !has(&turn, "cmov"), "{turn:?}");
+}
+
+#[test]
+fn a_string_s_index_loses_its_tag_once_for_the_check_and_the_load() {
+    let turn = first_loop("let n = length(args()) in for line in lines(read_all()): write(line[n]) end");
+    assert!(mnemonics(&turn).join(" ").contains("sar cmp jbe movzx"), "{turn:?}");
+}
+
+#[test]
+fn a_shift_that_is_sure_to_fit_is_one_instruction() {
+    let shift = |count: &str| code(&format!("let n = length(args()) in 3 << {count}"));
+    assert!(has(&shift("n % 60"), "shl") && !has(&shift("n % 60"), "jo"));
+    assert!(!has(&shift("n % 62"), "shl") && has(&shift("n % 62"), "jo"));
+}
+
+#[test]
 fn only_a_divisor_that_is_not_constant_takes_a_division() {
     let divides = |divisor: &str| {
         let code = code(&format!("let n = to_number(read_all()) in [n / {divisor}, (n + 1) % {divisor}]"));

@@ -63,6 +63,28 @@ fn functions_that_all_see_each_other() {
     gives(&format!("{functions}def f20000(n): n in f0(zero)"), 20_000);
 }
 
+/// The others run under a limit, and so on one thread.
+#[test]
+fn the_output_is_the_same_on_one_thread_and_on_several() {
+    let function =
+        |n| format!("def f{n}(s, i): if i > length(s): [s, \"{n}\"] else: f{n}(s + s[i / 2], 2 * i + 1) in\n");
+    let calls = numbered(2_000, |n| format!("total += length(f{n}(\"ab\", total % 2)[1]);\n"));
+    let program = format!("{}let total = length(args()) in {calls}total", numbered(2_000, function));
+    let folder = Folder::with(&[("x.snek", &program)]);
+    let output = |limit: &str, command: &str| {
+        let script = format!("{limit} exec \"$0\" {command} x.snek");
+        let ran = Command::new("sh").args(["-c", &script, SUNBEAM]).current_dir(folder.path("")).output().unwrap();
+        assert!(ran.status.success(), "{script}: {}", String::from_utf8_lossy(&ran.stderr));
+        ran.stdout
+    };
+    for level in ["-O0", "-O1"] {
+        assert_eq!(output("", &format!("run {level}")), b"6890\n");
+        for command in [format!("build {level} -o -"), format!("asm {level} --emit notes")] {
+            assert!(output("", &command) == output("ulimit -v 4000000;", &command), "{command}");
+        }
+    }
+}
+
 #[test]
 fn an_array_literal() {
     gives(&format!("[{}][zero + 54321]", numbered(LONG, |n| format!("zero + {n}, "))), 54_321);

@@ -44,7 +44,7 @@ impl Lowering<'_> {
 
     pub(super) fn note_scope(&mut self, exp: ExpId) {
         if let Some(register) = &mut self.register {
-            register.locals.innermost.entry(exp).or_insert(self.scope);
+            register.locals.innermost.reach(exp, None).get_or_insert(self.scope);
         }
     }
 

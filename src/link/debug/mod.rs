@@ -17,9 +17,14 @@ use std::ops::Range;
 
 use gimli::write::{Address, AttributeValue, DwarfUnit, EndianVec, Sections};
 use gimli::{Encoding, Format, LittleEndian};
+use rustc_hash::FxHashMap;
 
+use crate::ids::Table;
+use crate::ir::{InlinedId, LocalId, Locals, Origin, Place};
+use crate::syntax::tree::ExpId;
 use crate::syntax::{Positions, Source, Span};
-use crate::x64::assembly::{Assembly, FunctionCode, Line};
+use crate::workers;
+use crate::x64::assembly::{Assembly, FunctionCode, Line, Note};
 use crate::x64::instr::Instr;
 use crate::x64::nasm::function_names;
 
@@ -28,40 +33,51 @@ const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, addre
 
 /// A program at its place in an executable.
 pub struct Placed<'a> {
-    assembly: &'a Assembly,
+    places: Table<ExpId, Place>,
+    inlined_calls: Table<InlinedId, Origin>,
+    locals: Locals,
     source: &'a Source,
     positions: Positions<'a>,
     /// Where the image starts. All offsets are from here.
     address: u64,
-    functions: Vec<PlacedFunction<'a>>,
+    functions: Vec<PlacedFunction>,
 }
 
-struct PlacedFunction<'a> {
-    code: &'a FunctionCode,
+struct PlacedFunction {
+    name: Span,
+    frame_bytes: u32,
     offsets: Range<u32>,
-    /// That of each line.
-    line_offsets: &'a [u32],
     /// They cover the function, with no gaps.
-    stretches: Vec<Stretch<'a>>,
+    stretches: Vec<Stretch>,
+    /// The offset of the instruction that first fills each home.
+    fillings: FxHashMap<LocalId, u32>,
 }
 
 /// Neighbouring instructions that look the same to a debugger.
-struct Stretch<'a> {
-    first: &'a Line,
+struct Stretch {
+    origin: Origin,
+    framed: bool,
+    rare: bool,
     offsets: Range<u32>,
 }
 
 impl<'a> Placed<'a> {
     /// `offsets` has, for each function, the offset of each line and then of its end.
-    pub fn new(assembly: &'a Assembly, source: &'a Source, address: u64, offsets: &'a [Vec<u32>]) -> Self {
-        let functions =
-            assembly.functions.iter().zip(offsets).map(|(code, offsets)| PlacedFunction::new(code, offsets)).collect();
-        Placed { assembly, source, positions: Positions::new(source), address, functions }
+    pub fn new(assembly: Assembly, source: &'a Source, address: u64, offsets: Vec<Vec<u32>>) -> Self {
+        let Assembly { functions, places, inlined_calls, locals, .. } = assembly;
+        let line_count = offsets.iter().map(Vec::len).sum();
+        let place = |(code, offsets): (FunctionCode, Vec<u32>)| PlacedFunction::new(&code, &offsets);
+        let functions = workers::map(functions.into_iter().zip(offsets), line_count, place);
+        Placed { places, inlined_calls, locals, source, positions: Positions::new(source), address, functions }
+    }
+
+    fn map_functions<R: Send>(&self, work: impl Fn(&PlacedFunction) -> R + Sync) -> Vec<R> {
+        workers::map(self.functions.iter(), self.functions.iter().map(|it| it.stretches.len()).sum(), work)
     }
 
     /// The name and the addresses of each function. The first is the top level.
     pub fn symbols(&self) -> Vec<(String, Range<u64>)> {
-        let names = function_names(self.functions.iter().map(|function| function.code.name), self.source);
+        let names = function_names(self.functions.iter().map(|function| function.name), self.source);
         let addresses = |offsets: &Range<u32>| self.address_at(offsets.start)..self.address_at(offsets.end);
         names.into_iter().zip(self.functions.iter().map(|function| addresses(&function.offsets))).collect()
     }
@@ -101,9 +117,9 @@ impl<'a> Placed<'a> {
     }
 
     /// The index of the file, and the line in it.
-    fn line_of(&self, span: Span) -> (usize, u64) {
-        let line = self.positions.line_at(span.start);
-        (line.file.index, line.number as u64)
+    fn line_of(&self, origin: Origin) -> (u32, u32) {
+        let line = self.positions.line_at(self.places[origin.exp].span.start);
+        (line.file.index as u32, line.number as u32)
     }
 
     fn address_at(&self, offset: u32) -> u64 {
@@ -115,23 +131,26 @@ impl<'a> Placed<'a> {
     }
 }
 
-impl<'a> PlacedFunction<'a> {
-    fn new(code: &'a FunctionCode, offsets: &'a [u32]) -> Self {
+impl PlacedFunction {
+    fn new(code: &FunctionCode, offsets: &[u32]) -> Self {
         let entry = code.lines.iter().position(|line| line.instr == Instr::Label(code.entry));
         let (start, end) = (offsets[entry.expect("a function has an entry")], offsets[code.lines.len()]);
-        let likeness = |line: &Line| (line.origin, line.framed, line.rare);
-        let mut stretches: Vec<Stretch<'a>> = Vec::new();
+        let (mut stretches, mut fillings) = (Vec::<Stretch>::new(), FxHashMap::default());
         // Padding goes with what is before it. A breakpoint on the padding before a loop would stop only once.
         for (line, &offset) in code.lines.iter().zip(offsets).filter(|(line, _)| line.instr.does_something()) {
+            let Line { origin, framed, rare, note, .. } = *line;
             match stretches.last_mut() {
-                None => stretches.push(Stretch { first: line, offsets: start..end }),
-                Some(last) if likeness(last.first) == likeness(line) => {}
+                None => stretches.push(Stretch { origin, framed, rare, offsets: start..end }),
+                Some(last) if (last.origin, last.framed, last.rare) == (origin, framed, rare) => {}
                 Some(last) => {
                     last.offsets.end = offset;
-                    stretches.push(Stretch { first: line, offsets: offset..end });
+                    stretches.push(Stretch { origin, framed, rare, offsets: offset..end });
                 }
             }
+            if let Note::Home(local) = note {
+                fillings.entry(local).or_insert(offset);
+            }
         }
-        PlacedFunction { code, offsets: start..end, line_offsets: offsets, stretches }
+        PlacedFunction { name: code.name, frame_bytes: code.frame_bytes, offsets: start..end, stretches, fillings }
     }
 }

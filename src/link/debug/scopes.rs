@@ -9,6 +9,7 @@ use gimli::write::{self, Address, AttributeValue, FileId, RangeList, Unit, UnitE
 use rustc_hash::FxHashMap;
 
 use super::Placed;
+use super::types::Types;
 use super::variables::Variables;
 use crate::ids::{Table, id};
 use crate::ir::{InlinedId, Origin};
@@ -35,12 +36,15 @@ struct Scopes<'a> {
 
 pub fn add(placed: &Placed<'_>, unit: &mut Unit, files: &[FileId]) {
     let mut writer = Writer { placed, unit, files, originals: FxHashMap::default() };
-    let mut variables = Variables::new(placed);
-    for function in &placed.functions {
+    let (variables, mut types) = (Variables::new(placed), Types::default());
+    let found = placed.map_functions(|function| {
         let mut scopes = Scopes { placed, list: Table::default(), known: FxHashMap::default() };
-        function.stretches.iter().for_each(|stretch| scopes.cover(stretch.first.origin, &stretch.offsets));
-        let entry = writer.write(&scopes.list);
-        variables.add(function, writer.unit, entry);
+        function.stretches.iter().for_each(|stretch| scopes.cover(stretch.origin, &stretch.offsets));
+        (scopes.list, variables.locate(function))
+    });
+    for (scopes, located) in found {
+        let entry = writer.write(&scopes);
+        variables.add(located, &mut types, writer.unit, entry);
     }
 }
 
@@ -57,12 +61,12 @@ impl Scopes<'_> {
     }
 
     fn scope_of(&mut self, origin: Origin) -> ScopeId {
-        let assembly = self.placed.assembly;
-        let name = assembly.places[origin.exp].function;
+        let placed = self.placed;
+        let name = placed.places[origin.exp].function;
         if let Some(&id) = self.known.get(&(name, origin.inlined)) {
             return id;
         }
-        let caller = origin.inlined.map(|call| assembly.inlined_calls[call]).map(|call| (self.scope_of(call), call));
+        let caller = origin.inlined.map(|call| placed.inlined_calls[call]).map(|call| (self.scope_of(call), call));
         let id = self.list.push(Scope { name, caller, offsets: Vec::new() });
         self.known.insert((name, origin.inlined), id);
         id
@@ -106,11 +110,10 @@ impl Writer<'_> {
             self.originals.insert(name, original);
         }
         let id = self.unit.add(around, gimli::DW_TAG_inlined_subroutine);
-        let (entry, (file, line)) =
-            (self.unit.get_mut(id), self.placed.line_of(self.placed.assembly.places[call.exp].span));
+        let (entry, (file, line)) = (self.unit.get_mut(id), self.placed.line_of(call));
         entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(self.originals[&name]));
-        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.files[file])));
-        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(line));
+        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(self.files[file as usize])));
+        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(line.into()));
         id
     }
 }

@@ -22,8 +22,8 @@ pub fn table(placed: &Placed<'_>) -> FrameTable {
         let mut description = FrameDescriptionEntry::new(start, function.offsets.len() as u32);
         let mut framed = false;
         for stretch in &function.stretches {
-            if std::mem::replace(&mut framed, stretch.first.framed) != framed {
-                let frame_bytes = if framed { function.code.frame_bytes as i32 } else { 0 };
+            if std::mem::replace(&mut framed, stretch.framed) != framed {
+                let frame_bytes = if framed { function.frame_bytes as i32 } else { 0 };
                 let change = CallFrameInstruction::CfaOffset(frame_bytes + RETURN_ADDRESS_BYTES);
                 description.add_instruction(stretch.offsets.start - function.offsets.start, change);
             }

@@ -16,7 +16,6 @@ use crate::ir::{Local, LocalId, Locals, Role};
 use crate::runtime::abi::context::program_word_offset;
 use crate::runtime::abi::value::WORD;
 use crate::syntax::Span;
-use crate::x64::assembly::Note;
 use crate::x64::reg::{ARGUMENTS, CONTEXT, Reg};
 
 pub struct Variables<'a> {
@@ -24,29 +23,43 @@ pub struct Variables<'a> {
     locals: &'a Locals,
     /// By the name of the function.
     by_function: FxHashMap<Span, Vec<LocalId>>,
-    types: Types,
+}
+
+pub struct Located {
+    id: LocalId,
+    /// None if it has no home, or no code is in its scope.
+    scope: Option<Vec<Range<u32>>>,
+    word: Program,
 }
 
 impl<'a> Variables<'a> {
     pub fn new(placed: &'a Placed<'a>) -> Self {
-        let (locals, mut by_function) = (&placed.assembly.locals, FxHashMap::<Span, Vec<LocalId>>::default());
+        let (locals, mut by_function) = (&placed.locals, FxHashMap::<Span, Vec<LocalId>>::default());
         locals.list.iter().for_each(|(id, local)| by_function.entry(local.function).or_default().push(id));
-        Variables { placed, locals, by_function, types: Types::default() }
+        Variables { placed, locals, by_function }
+    }
+
+    pub fn locate(&self, function: &PlacedFunction) -> Vec<Located> {
+        let Some(ids) = self.by_function.get(&function.name) else { return Vec::new() };
+        let mut scopes = self.scopes(function);
+        let word = |id: LocalId| self.word(function, &self.locals.list[id], function.fillings.get(&id).copied());
+        ids.iter().map(|&id| Located { id, scope: scopes.remove(&id), word: word(id) }).collect()
     }
 
     /// Each binding opens a block, inside that of the one before it.
-    pub fn add(&mut self, function: &PlacedFunction<'_>, unit: &mut Unit, entry: UnitEntryId) {
-        let Some(ids) = self.by_function.remove(&function.code.name) else { return };
-        unit.get_mut(entry).set(gimli::DW_AT_frame_base, Program::default().op(gimli::DW_OP_call_frame_cfa).into());
-        let (scopes, filled) = (self.scopes(function), first_fillings(function));
+    pub fn add(&self, located: Vec<Located>, types: &mut Types, unit: &mut Unit, entry: UnitEntryId) {
+        if !located.is_empty() {
+            let frame_base = Program::default().op(gimli::DW_OP_call_frame_cfa);
+            unit.get_mut(entry).set(gimli::DW_AT_frame_base, frame_base.into());
+        }
         let mut blocks: FxHashMap<LocalId, UnitEntryId> = FxHashMap::default();
-        for id in ids {
+        for Located { id, scope, word } in located {
             let local = &self.locals.list[id];
             let mut block = local.outer.and_then(|outer| blocks.get(&outer)).copied().unwrap_or(entry);
-            match (local.role, scopes.get(&id)) {
+            match (local.role, scope) {
                 (Role::Bound, Some(offsets)) => {
                     block = unit.add(block, gimli::DW_TAG_lexical_block);
-                    set_addresses(self.placed, unit, block, offsets);
+                    set_addresses(self.placed, unit, block, &offsets);
                 }
                 (Role::Bound, None) if local.home.is_some() => continue,
                 (Role::Bound, None) => {}
@@ -56,8 +69,7 @@ impl<'a> Variables<'a> {
             let is_parameter = matches!(local.role, Role::Parameter(_));
             let variable =
                 unit.add(block, if is_parameter { gimli::DW_TAG_formal_parameter } else { gimli::DW_TAG_variable });
-            let word = self.word(function, local, filled.get(&id).copied());
-            let (kind, location) = values::show(self.locals.outlines.get(&local.variable), word, &mut self.types, unit);
+            let (kind, location) = values::show(self.locals.outlines.get(&local.variable), word, types, unit);
             let variable = unit.get_mut(variable);
             variable.set(gimli::DW_AT_name, AttributeValue::String(self.placed.source.slice(local.name).into()));
             variable.set(gimli::DW_AT_type, AttributeValue::UnitRef(kind));
@@ -66,13 +78,13 @@ impl<'a> Variables<'a> {
     }
 
     /// The offsets at which each variable that has a home is in scope.
-    fn scopes(&self, function: &PlacedFunction<'_>) -> FxHashMap<LocalId, Vec<Range<u32>>> {
+    fn scopes(&self, function: &PlacedFunction) -> FxHashMap<LocalId, Vec<Range<u32>>> {
         let mut scopes: FxHashMap<LocalId, Vec<Range<u32>>> = FxHashMap::default();
         // The variables in scope, each at the number of its home, with the offset since which it has been.
         let mut open: Vec<(LocalId, u32)> = Vec::new();
         let mut with_home: FxHashMap<LocalId, Option<LocalId>> = FxHashMap::default();
-        let innermost = |exp| self.locals.innermost.get(&exp).copied().flatten();
-        let stretches = function.stretches.iter().map(|it| (innermost(it.first.origin.exp), it.offsets.start));
+        let innermost = |exp| (*self.locals.innermost.get(exp)?)?;
+        let stretches = function.stretches.iter().map(|it| (innermost(it.origin.exp), it.offsets.start));
         for (mut next, offset) in stretches.chain([(None, function.offsets.end)]) {
             let (mut entered, mut homeless) = (Vec::new(), Vec::new());
             let mut kept = 0;
@@ -99,7 +111,7 @@ impl<'a> Variables<'a> {
     }
 
     /// Pushes the variable's value, or [`GONE`]. An argument is in its register up to the offset `filled`.
-    fn word(&self, function: &PlacedFunction<'_>, local: &Local, filled: Option<u32>) -> Program {
+    fn word(&self, function: &PlacedFunction, local: &Local, filled: Option<u32>) -> Program {
         let global = |program: Program| match local.global {
             Some(global) => program.register(number_of(CONTEXT)).load(program_word_offset(global.0 as usize)),
             None => program.push(GONE),
@@ -108,7 +120,7 @@ impl<'a> Variables<'a> {
             let Some(home) = local.home else {
                 return if local.role == Role::Global { global(program) } else { program.push(GONE) };
             };
-            let offset = (home as i32 - 1) * WORD as i32 - function.code.frame_bytes as i32;
+            let offset = (home as i32 - 1) * WORD as i32 - function.frame_bytes as i32;
             let word = program.frame().load(offset);
             if local.global.is_none() {
                 return word;
@@ -136,14 +148,6 @@ impl<'a> Variables<'a> {
             Program::default().register(X86_64::RA).with(gimli::DW_OP_le, self.placed.address_at(filled) as i64);
         is_early.choose(argument, |program| content(stored(program)))
     }
-}
-
-/// The offset of the instruction that first fills each home.
-fn first_fillings(function: &PlacedFunction<'_>) -> FxHashMap<LocalId, u32> {
-    let lines = function.code.lines.iter().zip(function.line_offsets).rev();
-    lines
-        .filter_map(|(line, &offset)| if let Note::Home(local) = line.note { Some((local, offset)) } else { None })
-        .collect()
 }
 
 /// DWARF has its own order for the first eight.

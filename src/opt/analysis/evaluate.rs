@@ -73,6 +73,7 @@ fn combined(combination: Combination, a: Range, b: Range) -> Range {
             let (low, high) = extremes(a, b, |a, count| a >> count.clamp(0, 63));
             Range::new(low, high)
         }
+        (Combination::ShiftLeft, _) => shifted_left(a, b).0,
         (Combination::Min, _) => Range::new(a.low.min(b.low), a.high.min(b.high)),
         (Combination::Max, _) => Range::new(a.low.max(b.low), a.high.max(b.high)),
     }

@@ -50,7 +50,7 @@ impl<'a> Path<'a> {
             latest: Table::filled(facts.len(), None),
             facts,
             offsets,
-            findings: Vec::new(),
+            findings: Vec::with_capacity(blocks.len().min(64)),
             block: ENTRY,
             is_looking_back: false,
         }
@@ -74,6 +74,7 @@ impl<'a> Path<'a> {
     #[inline]
     pub fn survive(&mut self, inst: &Inst) -> bool {
         match (inst.op, &inst.operands[..]) {
+            (Op::Require(Test::Is(tags), _), &[a, ..]) => self.narrow(a, tags),
             (Op::Require(test, _), &[a, b, ..]) => self.assume(test, a, b),
             (Op::RequireWhen(given, wanted, _), &[a, b]) => !self.fact(a).tags.within(given) || self.narrow(b, wanted),
             (Op::Get | Op::Put, &[container, key, ref stored @ ..]) => {
@@ -82,7 +83,7 @@ impl<'a> Path<'a> {
                     && (tags.overlaps(Tags::TABLE) || self.assume(Test::GreaterOrEqual, key, Operand::ZERO))
                     && (tags != Tags::STRING || stored.iter().all(|&char| self.narrow(char, Tags::CHAR)))
             }
-            (Op::Plus { .. }, &[a, b]) => {
+            (Op::Plus { .. }, &[a, b]) if !self.always_has(a, Tags::NUMBER) || !self.always_has(b, Tags::NUMBER) => {
                 let (left, right) = (self.fact(a).tags, self.fact(b).tags);
                 let shared = |tags: Tags| if left.overlaps(tags) && right.overlaps(tags) { tags } else { Tags::NONE };
                 let tags = shared(Tags::NUMBER) | shared(Tags::TEXT);
@@ -113,8 +114,18 @@ impl<'a> Path<'a> {
         if is_square { fact.meet(Fact::number(Range { low: 0, ..Range::ALL })) } else { fact }
     }
 
-    #[inline]
+    /// Most operands are numbers, or variables of which nothing has been found. Those take no call.
+    #[inline(always)]
     pub fn fact(&mut self, operand: Operand) -> Fact {
+        match (operand.number(), operand.var()) {
+            (Some(number), _) => Fact { tags: Tags::NUMBER, range: Range::exactly(number), sites: 0 },
+            (_, Some(var)) if self.latest[var].or(self.latest[self.offsets[var].0]).is_none() => self.facts[var],
+            _ => self.any_fact(operand),
+        }
+    }
+
+    #[inline(never)]
+    fn any_fact(&mut self, operand: Operand) -> Fact {
         match (operand.var(), operand.constant()) {
             (Some(var), _) => match self.offsets[var] {
                 (base, _) if base == var || self.latest[base].is_none() => self.own_fact(var),
@@ -125,6 +136,13 @@ impl<'a> Path<'a> {
                 Fact::string(Range::exactly(operand.literal().map_or(0, |literal| self.literals[literal].len() as i64)))
             }
         }
+    }
+
+    /// A quick answer to most checks of tags, which looks at no finding.
+    #[inline]
+    pub fn always_has(&self, operand: Operand, tags: Tags) -> bool {
+        let own = operand.var().map(|var| self.facts[var].tags).or(operand.number().map(|_| Tags::NUMBER));
+        own.is_some_and(|own| own != Tags::NONE && own.within(tags))
     }
 
     #[inline]
@@ -171,8 +189,9 @@ impl<'a> Path<'a> {
             .is_some_and(|(new_a, new_b)| self.learn(a, old_a, new_a) && self.learn(b, old_b, new_b))
     }
 
+    #[inline]
     fn narrow(&mut self, operand: Operand, tags: Tags) -> bool {
-        self.assume(Test::Is(tags), operand, Operand::ZERO)
+        self.always_has(operand, tags) || self.assume(Test::Is(tags), operand, Operand::ZERO)
     }
 
     /// False if that contradicts what is known of the variable that the operand is an offset from.

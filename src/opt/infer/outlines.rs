@@ -1,7 +1,6 @@
 //! What each variable of the source may hold, for a debugger's types and for notes.
 //!
-//! `-O0` otherwise leaves what inference finds unused. A large program does get the facts, since writing out checks of
-//! tags that cannot fail would make it slower to compile than with the optimiser.
+//! `-O0` otherwise leaves what inference finds unused. A large program does get the facts, for [`trim`](crate::opt::trim).
 
 use rustc_hash::FxHashMap;
 
@@ -14,6 +13,10 @@ use crate::runtime::abi::tags::Tags;
 const DEEPEST: u8 = 3;
 /// In instructions. That is about two thousand lines.
 const LARGE_PROGRAM: usize = 10_000;
+
+pub fn is_large(program: &Program) -> bool {
+    program.functions.values().map(Function::size).sum::<usize>() >= LARGE_PROGRAM
+}
 
 pub fn run(program: &mut Program) {
     if program.locals.list.len() == 0 {
@@ -28,7 +31,7 @@ pub fn run(program: &mut Program) {
             outlines.insert(local.variable, outline(fact, cells, program.kinds, DEEPEST));
         }
     }
-    if program.functions.values().map(Function::size).sum::<usize>() >= LARGE_PROGRAM {
+    if is_large(program) {
         inference.into_findings().write_to(program);
     }
     program.locals.outlines = outlines;

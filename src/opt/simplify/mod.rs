@@ -19,12 +19,13 @@ use crate::ir::{
 use crate::notes::{Decision, Doubt, Journal};
 
 pub fn run(program: &mut Program) {
-    program.functions.values_mut().for_each(|function| simplify(function, &program.literals, false));
+    program.functions.change_each(|function| simplify(function, &program.literals, false));
     program.drop_uncalled_functions();
 }
 
 pub fn run_with_relations(program: &mut Program) {
-    program.functions.values_mut().for_each(|function| walk(function, &program.literals, true, &program.journal));
+    let Program { functions, literals, journal, .. } = program;
+    functions.change_each_noting(journal, |_, function, journal| walk(function, literals, true, journal));
     program.drop_uncalled_functions();
 }
 
@@ -120,6 +121,9 @@ impl Simplifier<'_> {
 
     /// Adds what is left of `inst` to the block. False if it never finishes.
     fn inst(&mut self, mut inst: Inst) -> bool {
+        if matches!(inst.op, Op::Require(Test::Is(tags), _) if self.path.always_has(inst.operands[0], tags)) {
+            return true;
+        }
         inst.operands.iter_mut().for_each(|operand| *operand = self.best(*operand));
         let is_needed = match inst.op {
             Op::Require(test, _) => self.decide(test, inst.operands[0], inst.operands[1]) != Some(true),

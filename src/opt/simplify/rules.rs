@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::Simplifier;
-use crate::ir::{Arithmetic, Dividend, Fact, Inst, Op, Operand, Overflow, Test};
+use crate::ir::{Arithmetic, Combination, Dividend, Fact, Inst, Op, Operand, Overflow, Test};
 use crate::opt::analysis::evaluate::{arithmetic, shifted_left};
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::library::{Builtin, Returns};
@@ -21,10 +21,13 @@ impl Simplifier<'_> {
                 return self.tags(a).overlaps(given) && !self.tags(b).within(wanted);
             }
             (Op::ShiftLeft, &[a, count]) => {
-                let fits = shifted_left(self.path.fact(a).range, self.path.fact(count).range).1;
+                let counts = self.path.fact(count).range;
+                let fits = shifted_left(self.path.fact(a).range, counts).1;
                 if let Some(count @ 0..62) = count.number().filter(|_| fits) {
                     inst.op = Op::Arithmetic(Arithmetic::Multiply, Overflow::Ignored);
                     inst.operands[1] = Operand::of_number(1 << count);
+                } else if fits && counts.low >= 0 && counts.high <= 62 {
+                    inst.op = Op::Combine(Combination::ShiftLeft);
                 }
                 None
             }

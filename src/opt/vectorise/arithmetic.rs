@@ -137,7 +137,7 @@ impl Turn<'_> {
     }
 
     pub fn combine(&mut self, combination: Combination, a: Value, b: Value) -> Outcome<Value> {
-        if let (Value::Fixed(a), Value::Fixed(b)) = (a, b) {
+        if let (Value::Fixed(a), Value::Fixed(b), false) = (a, b, combination == Combination::ShiftLeft) {
             self.prelude.guard_tags(a, Tags::NUMBER)?;
             let low = if combination == Combination::ShiftRight { 0 } else { Range::ALL.low };
             self.prelude.confine(b, Range { low, ..Range::ALL })?;
@@ -149,6 +149,7 @@ impl Turn<'_> {
             Combination::Xor => Lanewise::Xor,
             Combination::Min => Lanewise::Min,
             Combination::Max => Lanewise::Max,
+            Combination::ShiftLeft => return Err(Setback::Obstacle(Obstacle::Unsupported)),
             Combination::ShiftRight => {
                 let count = b.number().filter(|&count| count >= 0).ok_or(Setback::Obstacle(Obstacle::Divisor))?;
                 let number = self.number(a)?;

@@ -25,10 +25,10 @@ use plan::Plan;
 use turn::Turn;
 
 use super::analysis::roles::{Limit, MOST_PARAMETERS, Roles};
-use super::prelude::{Hopeless, World};
+use super::prelude::{Hopeless, World, shifted};
 use crate::ids::Id;
 use crate::ir::kernel::{KernelId, Width};
-use crate::ir::{Function, Inst, Loop, Op, Operand, Operands, Origin, Program};
+use crate::ir::{Function, Inst, Loop, Op, Operand, Operands, Origin, Program, Test};
 use crate::notes::{Decision, Obstacle};
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::tags::Tags;
@@ -89,6 +89,18 @@ fn fewest_turns(width: Width) -> i64 {
     width.lanes().max(16).into()
 }
 
+/// What the limit alone tells, before the work of a plan. Only arrays are sure to need the widest lanes.
+fn is_short(function: &Function, found: &Loop, limit: Limit) -> bool {
+    let start = function.blocks[found.preheader].exit.operands[limit.counter];
+    let (start, bound) = (shifted(function.fact(start).range, limit.offset), function.fact(limit.bound).range);
+    let distance = if limit.goes_up { bound.high - start.low } else { start.high - bound.low };
+    let most_turns = distance.saturating_add(matches!(limit.test, Test::LessOrEqual | Test::GreaterOrEqual).into());
+    let mut insts = found.blocks().flat_map(|block| &function.blocks[block].body);
+    let has_array =
+        insts.any(|it| matches!(it.op, Op::Load | Op::Store) && function.tags(it.operands[0]) != Tags::STRING);
+    most_turns < fewest_turns(Width::ALL[if has_array { Width::ALL.len() - 1 } else { 0 }])
+}
+
 /// Tries the narrowest lanes first. Also gives whether the plan is for a run-up.
 fn plan(function: &mut Function, found: &Loop, world: World) -> Result<(Limit, Plan, bool), Refusal> {
     let origin = function.blocks[found.header].exit.origin;
@@ -97,6 +109,9 @@ fn plan(function: &mut Function, found: &Loop, world: World) -> Result<(Limit, P
     let function = &*function;
     let mut roles = Roles::of(function, found);
     let limit = roles.limit(function, found).ok_or((Obstacle::Uncounted, origin))?;
+    if is_short(function, found, limit) {
+        return Err((Obstacle::Short, origin));
+    }
     let parameters: Operands = function.blocks[found.header].parameters.iter().map(|&var| var.into()).collect();
     let (mut widths, mut has_run_up) = (&Width::ALL[..], false);
     loop {

@@ -196,7 +196,7 @@ impl Allocator<'_, '_> {
                     self.emit_noted(Instr::MovConstant(reg, constant.0 as i64), name, Note::Constant(constant))
                 }
                 (_, Some(literal)) => {
-                    let label = self.shared.literal_label(literal);
+                    let label = self.shared.labels.literal(literal);
                     self.emit(Instr::LeaLabel(reg, label, STRING_TAG as i8), name);
                 }
                 _ => continue,

@@ -30,8 +30,8 @@ pub struct Frame {
 
 impl Frame {
     /// The first slots are the function's homes, which are not for the allocator.
-    pub fn new(function: &Function, selected: &Selected, liveness: &Liveness, mut next_point: u32) -> Frame {
-        let mut points = Table::filled(function.blocks.len(), 0..0);
+    pub fn new(function: &Function, selected: &Selected, liveness: &Liveness) -> Frame {
+        let (mut points, mut next_point) = (Table::filled(function.blocks.len(), 0..0), 0);
         for &block in &function.cfg.dominator_order {
             let calls = selected.steps[selected.blocks[block].steps.clone()].iter().filter(|it| it.kind.may_collect());
             points[block] = next_point..next_point + calls.count() as u32;

@@ -27,12 +27,12 @@ use moves::Location;
 use rustc_hash::FxHashMap;
 use state::State;
 
-use super::assembly::{Line, Note, Resident};
+use super::Shared;
+use super::assembly::{Line, Name, Note, Resident};
 use super::instr::{Arg, Condition, Instr, Label, Mem};
 use super::reg::{Reg, SCRATCH};
-use super::select::Shared;
 use super::spool::Spool;
-use super::step::{Kind, OUTPUT, Selected};
+use super::step::{Kind, OUTPUT, Selected, Template};
 use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, Function, Origin, Var};
 use crate::runtime::abi::image::RootRange;
@@ -47,8 +47,8 @@ pub struct Allocated {
     pub residents: Vec<Resident>,
     /// In order of their first call.
     pub root_ranges: Vec<RootRange>,
-    /// The number of the first call of the next function.
-    pub next_point: u32,
+    /// How many of its calls may collect.
+    pub point_count: u32,
     /// Of each step that is kept. They are for the proof, so only debug builds have any.
     pub placements: Vec<Option<Placement>>,
 }
@@ -93,7 +93,7 @@ fn place_of(name: Reg, places: &[Arg]) -> Arg {
 struct Allocator<'a, 'program> {
     function: &'a Function,
     selected: &'a Selected,
-    shared: &'a mut Shared<'program>,
+    shared: &'a Shared<'program>,
     liveness: Liveness,
     hints: Table<Var, Hint>,
     demands: Table<BlockId, Demand>,
@@ -102,7 +102,7 @@ struct Allocator<'a, 'program> {
     loop_states: FxHashMap<BlockId, State>,
     exit_states: Table<BlockId, State>,
     /// The hot and the cold lines of the steps.
-    templates: [Spool; 2],
+    templates: [Spool<Template>; 2],
     out: Allocated,
     state: State,
     block: BlockId,
@@ -111,12 +111,12 @@ struct Allocator<'a, 'program> {
 }
 
 /// Uses up the lines of the steps, unless the proof will need them.
-pub fn allocate(function: &Function, selected: &mut Selected, shared: &mut Shared<'_>, first_point: u32) -> Allocated {
+pub(super) fn allocate(function: &Function, selected: &mut Selected, shared: &Shared<'_>) -> Allocated {
     let (hot_count, cold_count) = (selected.hot.len() + 2 * function.blocks.len(), selected.cold.len());
     let templates = [&mut selected.hot, &mut selected.cold]
         .map(|lines| Spool::new(if cfg!(debug_assertions) { lines.clone() } else { std::mem::take(lines) }));
     let liveness = Liveness::of(function, selected);
-    let frame = Frame::new(function, selected, &liveness, first_point);
+    let frame = Frame::new(function, selected, &liveness);
     let mut allocator = Allocator {
         function,
         selected,
@@ -134,7 +134,7 @@ pub fn allocate(function: &Function, selected: &mut Selected, shared: &mut Share
             slot_count: 0,
             residents: Vec::new(),
             root_ranges: Vec::new(),
-            next_point: frame.next_point,
+            point_count: frame.next_point,
             placements: vec![None; if cfg!(debug_assertions) { selected.steps.len() } else { 0 }],
         },
         frame,
@@ -269,7 +269,7 @@ impl Allocator<'_, '_> {
     }
 
     fn emit_noted(&mut self, instr: Instr, variable: Span, note: Note) {
-        push_legal(&mut self.out.hot, Line { variable, ..Line::new(instr, self.origin, note) });
+        push_legal(&mut self.out.hot, Line { variable: Name::of(variable), ..Line::new(instr, self.origin, note) });
     }
 }
 

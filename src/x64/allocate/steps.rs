@@ -6,7 +6,7 @@ use super::{Allocator, Placement, State, place_of, push_legal};
 use crate::ir::{Operand, Var};
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::value::Value;
-use crate::x64::assembly::{Line, Note};
+use crate::x64::assembly::{Line, Name, Note};
 use crate::x64::instr::{Arg, Instr};
 use crate::x64::reg::{RAX, RDX, RegSet};
 use crate::x64::step::{self, Kind, Need, OUTPUT};
@@ -99,7 +99,7 @@ impl Allocator<'_, '_> {
                 let instr = line.instr.map_regs(|name| place_of(name, places));
                 let collects = matches!(instr, Instr::Call(_) | Instr::CallService(_))
                     && instr != Instr::CallService(Service::Fail);
-                push_legal(to, Line { instr, note: if collects { safepoint } else { line.note }, ..*line });
+                push_legal(to, Line::new(instr, line.origin, if collects { safepoint } else { line.note }));
             }
         }
         if cfg!(debug_assertions) {
@@ -119,7 +119,7 @@ impl Allocator<'_, '_> {
             && let Some(last) =
                 code.hot[first..].iter_mut().rfind(|line| line.instr.destination().map(Arg::Reg) == Some(places[0]))
         {
-            last.variable = name;
+            last.variable = Name::of(name);
         }
     }
 }

@@ -17,7 +17,7 @@ macro_rules! x64 {
 macro_rules! with_address {
     ($out:ident, $mem:expr; [$($before:tt)*] [$($after:tt)*]) => {{
         let mem: Mem = $mem;
-        match (mem.base, mem.index, mem.scale) {
+        match mem.parts() {
             (Some(Reg(base)), None, _) => with_offset!($out, mem; [$($before)*] [Rq(base)] [$($after)*]),
             (Some(Reg(base)), Some(Reg(index)), 1) => with_offset!($out, mem; [$($before)*] [Rq(base) + Rq(index) * 1] [$($after)*]),
             (Some(Reg(base)), Some(Reg(index)), 4) => with_offset!($out, mem; [$($before)*] [Rq(base) + Rq(index) * 4] [$($after)*]),
@@ -92,7 +92,7 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
         Instr::Alu(Alu::Or, a, b) => arithmetic!(out, or, a, b),
         Instr::Alu(Alu::Xor, a, b) => arithmetic!(out, xor, a, b),
         Instr::Alu(Alu::Cmp, a, b) => arithmetic!(out, cmp, a, b),
-        Instr::Lea(Reg(a), mem) => match (mem.base, mem.index, mem.scale) {
+        Instr::Lea(Reg(a), mem) => match mem.parts() {
             (None, Some(Reg(index)), 4) => x64!(out; lea Rq(a), [Rq(index) * 4 + mem.offset]),
             (None, Some(Reg(index)), 8) => x64!(out; lea Rq(a), [Rq(index) * 8 + mem.offset]),
             (Some(Reg(base)), Some(Reg(index)), 2) => {
@@ -104,7 +104,9 @@ pub fn encode_plain(out: &mut SimpleAssembler, instr: Instr) -> bool {
         Instr::Shift(Shift::Right, Reg(a), count) => x64!(out; shr Rq(a), BYTE count as i8),
         Instr::Shift(Shift::SignedRight, Reg(a), count) => x64!(out; sar Rq(a), BYTE count as i8),
         Instr::Shift(Shift::Left, Reg(a), count) => x64!(out; shl Rq(a), BYTE count as i8),
-        Instr::ShiftByCount(Reg(a)) => x64!(out; sar Rq(a), cl),
+        Instr::ShiftByCount(Shift::Right, Reg(a)) => x64!(out; shr Rq(a), cl),
+        Instr::ShiftByCount(Shift::SignedRight, Reg(a)) => x64!(out; sar Rq(a), cl),
+        Instr::ShiftByCount(Shift::Left, Reg(a)) => x64!(out; shl Rq(a), cl),
         Instr::TestBit(Reg(a), Reg(b)) => x64!(out; bt Rq(a), Rq(b)),
         Instr::SetBit(Reg(a), Reg(b)) => x64!(out; bts Rq(a), Rq(b)),
         Instr::TakeBit(Reg(a), bit) => x64!(out; btr Rq(a), BYTE bit as i8),

@@ -11,11 +11,12 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, SimpleAssembler, VecAssembler, dynasm};
 use forms::{by_condition, encode_plain, x64};
 
-use super::assembly::{Assembly, Content, Data, Field, FunctionCode};
+use super::assembly::{Assembly, Content, Data, Field, FunctionCode, Line};
 use super::instr::{Condition, Instr, Label};
 use super::reg::Reg;
 use crate::ids::Table;
 use crate::runtime::abi::value::{LONG_STRING, WORD};
+use crate::workers;
 
 const SHORT_JUMP_BYTES: u8 = 2;
 
@@ -52,8 +53,7 @@ impl Measured {
     }
 }
 
-/// `positions` is working space with an entry for each label.
-pub fn measure(code: &FunctionCode, positions: &mut Table<Label, Option<u32>>) -> Measured {
+pub fn measure(code: &FunctionCode) -> Measured {
     let mut plain = SimpleAssembler::new();
     plain.ops.reserve(5 * code.lines.len());
     let size = |instr: Instr| {
@@ -72,22 +72,34 @@ pub fn measure(code: &FunctionCode, positions: &mut Table<Label, Option<u32>>) -
     };
     let mut sizes: Vec<u8> = code.lines.iter().map(|line| line.instr).map(size).collect();
 
+    // A function's own labels have numbers in a row. Its entry is not one of them, so a tail call is never short.
+    let own = |line: &Line| {
+        if let Instr::Label(label) = line.instr { Some(label).filter(|&it| it != code.entry) } else { None }
+    };
+    let (first, last) = code
+        .lines
+        .iter()
+        .filter_map(own)
+        .fold((u32::MAX, 0), |(first, last), label| (first.min(label.0), last.max(label.0)));
+    let mut positions: Vec<Option<u32>> = vec![None; (last + 1).saturating_sub(first) as usize];
+    let index_of = |label: Label| label.0.wrapping_sub(first) as usize;
+
     // Shortening one jump only brings others closer, so each round is safe, and two find nearly all.
-    let mut jumps: Vec<(usize, u32, Label)> = Vec::new();
+    let mut jumps: Vec<(u32, u32, Label)> = Vec::new();
     for _ in 0..2 {
         let mut position = 0;
-        for (index, line) in code.lines.iter().enumerate() {
-            position += u32::from(sizes[index]);
+        for ((line, &size), index) in code.lines.iter().zip(&sizes).zip(0..) {
+            position += u32::from(size);
             match line.instr {
-                Instr::Label(label) if label != code.entry => positions[label] = Some(position),
+                Instr::Label(label) if label != code.entry => positions[index_of(label)] = Some(position),
                 Instr::Jump(target) | Instr::JumpIf(_, target) => jumps.push((index, position, target)),
                 _ => {}
             }
         }
-        // A function's entry has no position, so a tail call is never short.
         for (index, end, target) in jumps.drain(..) {
-            if positions[target].is_some_and(|target| i8::try_from(i64::from(target) - i64::from(end)).is_ok()) {
-                sizes[index] = SHORT_JUMP_BYTES;
+            let target = positions.get(index_of(target)).copied().flatten();
+            if target.is_some_and(|target| i8::try_from(i64::from(target) - i64::from(end)).is_ok()) {
+                sizes[index as usize] = SHORT_JUMP_BYTES;
             }
         }
     }
@@ -100,11 +112,11 @@ pub fn encode(assembly: &Assembly) -> MachineCode {
         VecAssembler::new_with_capacity(0, 16 * line_count, 0, 0, assembly.labels.len(), 0, line_count / 4);
     let labels: Table<Label, DynamicLabel> = assembly.labels.ids().map(|_| out.new_dynamic_label()).collect();
     let mut encoder = Encoder { out, labels, offset_fields: Vec::new() };
-    let mut positions: Table<Label, Option<u32>> = Table::filled(assembly.labels.len(), None);
+    let measured = workers::map(assembly.functions.iter(), line_count, measure);
 
     encoder.data(&assembly.header);
     let offsets =
-        assembly.functions.iter().map(|code| encoder.function(code, &measure(code, &mut positions))).collect();
+        assembly.functions.iter().zip(measured).map(|(code, measured)| encoder.function(code, &measured)).collect();
     assembly.data.iter().for_each(|data| encoder.data(data));
 
     let Encoder { mut out, labels, offset_fields } = encoder;

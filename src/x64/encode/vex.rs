@@ -53,7 +53,7 @@ pub fn encode(out: &mut Vec<u8>, instr: Avx) {
     };
     let (base, index) = match last {
         Last::Register(number) => (number, 0),
-        Last::Memory(mem) => (mem.base.map_or(0, |base| base.0), mem.index.map_or(0, |index| index.0)),
+        Last::Memory(mem) => (mem.base.map_or(0, |base| base.0), mem.index.map_or(0, |(index, _)| index.0)),
     };
     let ([table, opcode], extensions) = (opcode.to_be_bytes(), first >> 3 << 2 | index >> 3 << 1 | base >> 3);
     let rest = form | (!second & 0xf) << 3;
@@ -86,7 +86,8 @@ fn address(out: &mut Vec<u8>, register: u8, mem: Mem) {
         Err(_) => (2, 4),
     };
     if mem.index.is_some() || base & 7 == RSP.0 {
-        out.extend([fields(mode, register, RSP.0), fields(mem.scale.ilog2() as u8, mem.index.unwrap_or(RSP).0, base)]);
+        let (_, index, scale) = mem.parts();
+        out.extend([fields(mode, register, RSP.0), fields(scale.ilog2() as u8, index.unwrap_or(RSP).0, base)]);
     } else {
         out.push(fields(mode, register, base));
     }

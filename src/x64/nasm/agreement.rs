@@ -46,6 +46,7 @@ macro_rules! forms {
 fn samples(labels: &mut Labels) -> Vec<Instr> {
     use Instr::*;
     let alu = |op: self::Alu| argument_pairs().map(move |(a, b)| Alu(op, a, b));
+    let shifts = [self::Shift::Left, self::Shift::Right, self::Shift::SignedRight];
     let shift = |op: self::Shift| each(registers(), [1, 2, 31, 63]).map(move |(a, count)| Shift(op, a, count));
     let constants = CONSTANTS.map(i64::from).into_iter().chain(WIDE_CONSTANTS);
     let without_base =
@@ -68,7 +69,7 @@ fn samples(labels: &mut Labels) -> Vec<Instr> {
         Shift(self::Shift::Right, ..) => shift(self::Shift::Right),
         Shift(self::Shift::SignedRight, ..) => shift(self::Shift::SignedRight),
         Shift(self::Shift::Left, ..) => shift(self::Shift::Left),
-        ShiftByCount(_) => registers().map(ShiftByCount),
+        ShiftByCount(..) => each(shifts, registers()).map(|(op, a)| ShiftByCount(op, a)),
         TestBit(..) => register_pairs().map(|(a, b)| TestBit(a, b)),
         SetBit(..) => register_pairs().map(|(a, b)| SetBit(a, b)),
         TakeBit(..) => each(registers(), [0, 62]).map(|(a, bit)| TakeBit(a, bit)),
@@ -257,7 +258,12 @@ fn nasm_and_dynasmrt_encode_every_form_alike() {
     if !tools::have("nasm") {
         return;
     }
-    let mut labels: Labels = vec![LabelName::Function(MAIN), LabelName::Table("image"), LabelName::Literal].into();
+    let mut labels: Labels = vec![
+        LabelName::Function(MAIN),
+        LabelName::Table("image"),
+        LabelName::Literal(crate::syntax::tree::StringId(0)),
+    ]
+    .into();
     let instrs = samples(&mut labels);
     let assembly = image_of(&instrs, labels);
     let source = Source::new("forms".into(), String::new());

@@ -28,7 +28,7 @@ impl Printer<'_> {
     pub(super) fn function(&mut self, function: usize) {
         let code = &self.assembly.functions[function];
         self.name_labels(code);
-        let measured = measure(code, &mut self.positions);
+        let measured = measure(code);
         let symbol = self.names.label(code.entry).to_owned();
         self.blank();
         self.row(RowKind::Other, &format!("global {symbol}:function ({symbol}.end - {symbol})"), "");

@@ -15,14 +15,14 @@ impl Printer<'_> {
     pub(super) fn comment(&self, lines: &[Line], holdings: &Holdings) -> String {
         let line = &lines[0];
         let action = self.action(line, lines.get(1), holdings);
-        let place = match (shortened(line.variable, self.source), line.instr.destination(), line.instr) {
+        let place = match (shortened(line.variable.span(), self.source), line.instr.destination(), line.instr) {
             ("", ..) => return action.unwrap_or_default(),
             (name, Some(reg), _) => format!("{name} in {}", reg.name()),
             (name, _, Instr::Mov(Arg::Mem(Mem { base: Some(RSP), .. }), _)) => return format!("save {name}"),
             (name, ..) => return name.into(),
         };
         match action {
-            Some(action) if action != self.source.slice(line.variable) => format!("{place}: {action}"),
+            Some(action) if action != self.source.slice(line.variable.span()) => format!("{place}: {action}"),
             _ => place,
         }
     }
@@ -116,7 +116,7 @@ fn lanes(bytes: u8, instr: Instr) -> Option<String> {
 /// What an instruction with no note does, where its form alone says so.
 fn idiom(instr: Instr, next: &Line) -> Option<String> {
     let is_element =
-        |mem: Mem| mem.scale == WORD as u8 / 2 && (mem.offset as u64).wrapping_add(ARRAY_TAG) & TAG_MASK == 0;
+        |mem: Mem| mem.parts().2 == WORD as u8 / 2 && (mem.offset as u64).wrapping_add(ARRAY_TAG) & TAG_MASK == 0;
     Some(match (instr, next.instr, next.note) {
         (Instr::MovConstant(SCRATCH, _), _, Note::Chars(..)) => plain(next)?,
         (Instr::MovConstant(SCRATCH, _), _, Note::Remark(remark)) if !remark.is_empty() => {

@@ -59,8 +59,8 @@ impl Holdings {
         }
         if let Some(to) = line.instr.destination() {
             self.names[to.index()] = match line.instr {
-                Instr::Mov(_, Arg::Reg(from)) if line.variable.end == 0 => before[from.index()],
-                _ => line.variable,
+                Instr::Mov(_, Arg::Reg(from)) if line.variable.span().end == 0 => before[from.index()],
+                _ => line.variable.span(),
             };
         }
         self

@@ -30,7 +30,6 @@ pub use tokens::Token;
 
 use super::assembly::{Assembly, Content};
 use super::instr::Label;
-use crate::ids::Table;
 use crate::syntax::{Positions, Source};
 
 pub fn text(assembly: &Assembly, source: &Source) -> String {
@@ -72,7 +71,6 @@ struct Printer<'a> {
     names: Names,
     literals: FxHashMap<Label, &'a [u8]>,
     /// Working space for [`super::encode::measure`].
-    positions: Table<Label, Option<u32>>,
     visit: &'a mut dyn FnMut(Row<'_>),
 }
 
@@ -85,7 +83,6 @@ impl<'a> Printer<'a> {
             lines: Positions::new(source),
             names: Names::new(&assembly.labels, functions, &assembly.globals, source),
             literals: FxHashMap::default(),
-            positions: Table::filled(assembly.labels.len(), None),
             visit,
         };
         for data in &assembly.data {

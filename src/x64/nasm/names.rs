@@ -44,7 +44,7 @@ impl Names {
         let name = |label: &LabelName| match *label {
             LabelName::Function(id) => functions[id.index()].clone(),
             LabelName::Table(name) => format!("sunbeam_{name}"),
-            LabelName::Block(_) | LabelName::Local(_) | LabelName::Site | LabelName::Literal => String::new(),
+            LabelName::Block(_) | LabelName::Local(_) | LabelName::Site | LabelName::Literal(_) => String::new(),
         };
         Names {
             labels: labels.values().map(name).collect(),

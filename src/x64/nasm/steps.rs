@@ -11,23 +11,26 @@ use crate::ir::{BlockId, ExitKind, Function, Operand, Program, Var};
 use crate::runtime::abi::spelling;
 use crate::syntax::tree::ExpId;
 use crate::syntax::{Source, Span};
+use crate::x64::Shared;
 use crate::x64::assembly::{LabelName, Line};
 use crate::x64::instr::Instr;
-use crate::x64::select::{Shared, compile_with_env};
-use crate::x64::step::{Kind, MOST_TEMPORARIES, Selected, Step};
+use crate::x64::labels::{common_labels, entry_of};
+use crate::x64::select::compile_with_env;
+use crate::x64::step::{Kind, MOST_TEMPORARIES, Selected, Step, Template};
 
 /// The text, and for each of its lines the expression that it came from.
 pub fn selected_text(program: &Program, source: &Source) -> (String, Vec<Option<ExpId>>) {
     let mut shared = Shared::new(program);
     let selections: Vec<Selected> =
         program.functions.values().map(|function| compile_with_env(function, &mut shared)).collect();
+    let mut labels = common_labels(program);
+    shared.labels.join(&mut labels, &mut []);
     let globals: Vec<Span> = program.globals.values().copied().collect();
-    let mut names =
-        Names::new(&shared.labels, program.functions.values().map(|function| function.name), &globals, source);
-    for (label, name) in shared.labels.iter() {
+    let mut names = Names::new(&labels, program.functions.values().map(|function| function.name), &globals, source);
+    for (label, name) in labels.iter() {
         match name {
             LabelName::Local(purpose) => names.set(label, format!(".{purpose}_{}", label.0)),
-            LabelName::Literal => names.set(label, format!("literal{}", label.0)),
+            LabelName::Literal(_) => names.set(label, format!("literal{}", label.0)),
             _ => {}
         }
     }
@@ -35,7 +38,7 @@ pub fn selected_text(program: &Program, source: &Source) -> (String, Vec<Option<
     for ((id, function), selected) in program.functions.iter().zip(&selections) {
         let separator = if text.is_empty() { "" } else { "\n" };
         exps.extend(std::iter::repeat_n(None, 1 + separator.len()));
-        _ = writeln!(text, "{separator}{}:", names.label(shared.entries[id]));
+        _ = writeln!(text, "{separator}{}:", names.label(entry_of(id)));
         StepPrinter { program, source, function, selected, names: &mut names, text: &mut text, exps: &mut exps }
             .function();
     }
@@ -68,7 +71,7 @@ impl StepPrinter<'_> {
         }
     }
 
-    fn step(&mut self, step: &Step, lines: &[Line]) {
+    fn step(&mut self, step: &Step, lines: &[Template]) {
         let output = step.output.map_or("_".into(), |var| self.variable(var));
         let temporaries = (0..MOST_TEMPORARIES).map(|index| format!("t{index}"));
         let inputs = self.selected.inputs_of(step).iter().map(|input| self.variable(input.var));
@@ -78,8 +81,9 @@ impl StepPrinter<'_> {
             if let Kind::Call(arguments) = &step.kind {
                 code = format!("{output} = {code}({})", self.list(arguments));
             }
+            let comment = plain(&Line::new(line.instr, line.origin, line.note)).unwrap_or_default();
             let kind = if matches!(line.instr, Instr::Label(_)) { RowKind::Label } else { RowKind::Instruction };
-            self.row(kind, &code, &plain(line).unwrap_or_default(), Some(line.origin.exp));
+            self.row(kind, &code, &comment, Some(line.origin.exp));
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::names::{self, Names};
 use crate::x64::avx::{Avx, Ymm};
-use crate::x64::instr::{Alu, Arg, Instr, Mem, Shift};
+use crate::x64::instr::{Alu, Arg, Instr, Mem};
 use crate::x64::reg::Reg;
 
 pub struct Nasm<'a> {
@@ -47,10 +47,8 @@ impl Display for Nasm<'_> {
                 write!(out, "lea {}, [rel {} + {offset}]", qword(a), names.label(label))
             }
             Instr::TestByte(a, mask) => write!(out, "test {}, {mask}", byte(a)),
-            Instr::Shift(Shift::Right, a, count) => write!(out, "shr {}, {count}", qword(a)),
-            Instr::Shift(Shift::SignedRight, a, count) => write!(out, "sar {}, {count}", qword(a)),
-            Instr::Shift(Shift::Left, a, count) => write!(out, "shl {}, {count}", qword(a)),
-            Instr::ShiftByCount(a) => write!(out, "sar {}, cl", qword(a)),
+            Instr::Shift(op, a, count) => write!(out, "{} {}, {count}", op.mnemonic(), qword(a)),
+            Instr::ShiftByCount(op, a) => write!(out, "{} {}, cl", op.mnemonic(), qword(a)),
             Instr::TestBit(a, b) => write!(out, "bt {}, {}", qword(a), qword(b)),
             Instr::SetBit(a, b) => write!(out, "bts {}, {}", qword(a), qword(b)),
             Instr::TakeBit(a, bit) => write!(out, "btr {}, {bit}", qword(a)),
@@ -128,7 +126,7 @@ struct Address<'a>(Mem, &'a Names);
 
 impl Display for Address<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Mem { base, index, scale, offset } = self.0;
+        let ((base, index, scale), offset) = (self.0.parts(), self.0.offset);
         if let Some(word) = self.1.context_word(self.0) {
             return write!(out, "[r15 + {}]", word.name);
         }

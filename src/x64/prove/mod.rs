@@ -15,11 +15,11 @@ mod tests;
 use holdings::{Holdings, Name, Place};
 use steps::Roots;
 
+use super::Shared;
 use super::allocate::{Allocated, Placement};
 use super::assembly::{Line, Note};
 use super::instr::{Arg, Instr};
 use super::reg::{ARGUMENTS, RAX};
-use super::select::Shared;
 use super::step::{self, Kind, OUTPUT, Selected, Step};
 use crate::ids::{Id, Table};
 use crate::ir::{BlockId, ENTRY, ExitKind, Function, Operand, Var};
@@ -60,7 +60,12 @@ struct Prover<'a> {
     contents: Table<Var, Content>,
 }
 
-pub fn allocation(function: &Function, selected: &Selected, allocated: &Allocated, shared: &Shared<'_>) -> Verdict {
+pub(super) fn allocation(
+    function: &Function,
+    selected: &Selected,
+    allocated: &Allocated,
+    shared: &Shared<'_>,
+) -> Verdict {
     let prover = Prover { function, selected, allocated, shared, contents: contents(function, selected) };
     let mut at_starts: Table<BlockId, Option<Holdings>> = Table::filled(function.blocks.len(), None);
     let parameters = function.parameters().iter().enumerate();
@@ -198,7 +203,7 @@ impl Prover<'_> {
         match (operand.var(), operand.constant()) {
             (Some(var), _) => Name::Var(var),
             (_, Some(constant)) => Name::Constant(constant.0 as i64),
-            _ => Name::Literal(operand.literal().and_then(|literal| self.shared.literals[literal]).map(Id::index)),
+            _ => Name::Literal(operand.literal().map(|literal| self.shared.labels.literal(literal).index())),
         }
     }
 

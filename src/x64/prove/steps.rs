@@ -190,7 +190,7 @@ fn registers_of(instr: Instr) -> (Registers, Registers) {
         instr,
         Alu(..)
             | Shift(..)
-            | ShiftByCount(_)
+            | ShiftByCount(..)
             | SetBit(..)
             | TakeBit(..)
             | Neg(_)
@@ -203,7 +203,7 @@ fn registers_of(instr: Instr) -> (Registers, Registers) {
         reads.remove(position);
     }
     let (also_reads, also_writes): (&[Reg], &[Reg]) = match instr {
-        ShiftByCount(_) => (&[RCX], &[]),
+        ShiftByCount(..) => (&[RCX], &[]),
         Cqo => (&[RAX], &[RDX]),
         ImulWide(_) => (&[RAX], &[RAX, RDX]),
         Idiv(_) | Div32(_) => (&[RAX, RDX], &[RAX, RDX]),

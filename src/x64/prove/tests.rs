@@ -8,7 +8,7 @@ use crate::syntax::Source;
 use crate::x64::allocate::allocate;
 use crate::x64::instr::Mem;
 use crate::x64::reg::{RCX, RSP, Reg};
-use crate::x64::{layout, select};
+use crate::x64::{labels, landmarks, layout, select};
 
 /// Pointers and numbers that live across calls, allocations, a division, a shift and a loop that swaps them.
 const PROGRAM: &str = r#"
@@ -40,7 +40,7 @@ fn catches_after(
         for number in 0.. {
             let mut selected = select::compile_with_env(function, &mut shared);
             let Some(()) = misinform(&mut selected, number) else { break };
-            let mut allocated = allocate(function, &mut selected, &mut shared, 0);
+            let mut allocated = allocate(function, &mut selected, &shared);
             let Some(()) = plant(&mut selected, &mut allocated, number) else { break };
             let found = allocation(function, &selected, &allocated, &shared).err();
             let is_expected = found.as_ref().is_some_and(|found| problems.iter().any(|it| found.contains(it)));
@@ -86,7 +86,7 @@ fn the_allocation_is_sound_until_a_fault_is_planted() {
     let mut shared = Shared::new(&program);
     for function in program.functions.values() {
         let mut selected = select::compile_with_env(function, &mut shared);
-        let allocated = allocate(function, &mut selected, &mut shared, 0);
+        let allocated = allocate(function, &mut selected, &shared);
         assert_eq!(allocation(function, &selected, &allocated, &shared), Ok(()));
     }
 }
@@ -155,7 +155,7 @@ fn a_register_that_the_frame_table_leaves_out() {
 fn a_slot_that_is_listed_before_it_is_written() {
     let count = catches(&["holds no value"], |_, allocated, number| {
         allocated.slot_count += 1;
-        let point = Some(number as u32).filter(|&point| point < allocated.next_point)?;
+        let point = Some(number as u32).filter(|&point| point < allocated.point_count)?;
         allocated.root_ranges.push(RootRange { first: point, end: point + 1, slot: allocated.slot_count - 1 });
         allocated.root_ranges.sort_by_key(|range| range.first);
         Some(())
@@ -205,9 +205,15 @@ fn a_frame_that_is_not_set_up_or_not_dropped() {
     let mut shared = Shared::new(&program);
     for (id, function) in program.functions.iter() {
         let mut selected = select::compile_with_env(function, &mut shared);
-        let mut allocated = allocate(function, &mut selected, &mut shared, 0);
+        let mut allocated = allocate(function, &mut selected, &shared);
         let root_ranges = std::mem::take(&mut allocated.root_ranges);
-        let mut code = layout::lay_out(function, shared.entries[id], allocated, &mut shared.labels);
+        let mut code = layout::lay_out(
+            function,
+            labels::entry_of(id),
+            landmarks::Landmarks::of(function),
+            allocated,
+            &mut shared.labels,
+        );
         assert_eq!(frames::check(&code, &root_ranges), Ok(()));
         let moves_stack = |index: &usize| code.lines[*index].instr.destination() == Some(RSP);
         let changes: Vec<usize> = (0..code.lines.len()).filter(moves_stack).collect();
@@ -231,10 +237,10 @@ fn variables_that_are_parked_are_found_and_listed_too() {
     ));
     let (function, mut shared) = (&program.functions[ir::MAIN], Shared::new(&program));
     let mut selected = select::compile_with_env(function, &mut shared);
-    let mut allocated = allocate(function, &mut selected, &mut shared, 0);
+    let mut allocated = allocate(function, &mut selected, &shared);
     assert_eq!(allocation(function, &selected, &allocated, &shared), Ok(()));
     // Only a parked variable is a root to the very end.
-    let last = allocated.next_point;
+    let last = allocated.point_count;
     let longest = allocated.root_ranges.iter_mut().filter(|range| range.end == last).max_by_key(|range| range.slot);
     longest.unwrap().end -= 600;
     assert!(allocation(function, &selected, &allocated, &shared).is_err());

@@ -22,6 +22,13 @@ impl Builder<'_, '_> {
             Combination::Min => self.extreme(Condition::Greater, commuted, result),
             Combination::Max => self.extreme(Condition::Less, commuted, result),
             Combination::ShiftRight => self.shift_right(a, b, result),
+            Combination::ShiftLeft => {
+                self.move_to(RCX, b);
+                self.remark(Instr::Shift(Shift::Right, RCX, 1), &"untag the count");
+                self.move_to(OUTPUT, a);
+                self.emit(Instr::ShiftByCount(Shift::Left, OUTPUT));
+                self.end_step(Kind::Shifting, result);
+            }
         }
     }
 
@@ -61,7 +68,7 @@ impl Builder<'_, '_> {
             self.move_to(RCX, count);
             self.untag_count(RCX, count);
             self.move_to(OUTPUT, number);
-            self.emit(Instr::ShiftByCount(OUTPUT));
+            self.emit(Instr::ShiftByCount(Shift::SignedRight, OUTPUT));
             Kind::Shifting
         };
         self.remark(Instr::and(OUTPUT, -2), &"as a number");

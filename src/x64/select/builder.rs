@@ -10,13 +10,12 @@ use crate::runtime::abi::context::operand_offset;
 use crate::runtime::abi::fault::Fault;
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::value::STRING_TAG;
-use crate::syntax::tree::StringId;
-use crate::x64::assembly::{LabelName, Line, Note};
+use crate::x64::assembly::{LabelName, Note};
 use crate::x64::instr::{Arg, Condition, Instr, Label, Mem};
 use crate::x64::reg::{Reg, SCRATCH};
-use crate::x64::step::{self, Input, Kind, Need, OUTPUT, Selected, Step};
+use crate::x64::step::{self, Input, Kind, Need, OUTPUT, Selected, Step, Template};
 
-pub struct Builder<'a, 'program> {
+pub(super) struct Builder<'a, 'program> {
     pub function: &'a Function,
     pub shared: &'a mut Shared<'program>,
     pub definitions: Table<Var, Option<&'a Inst>>,
@@ -107,7 +106,7 @@ impl<'a, 'program> Builder<'a, 'program> {
 
     pub fn emit_noted(&mut self, instr: Instr, note: Note) {
         let lines = if self.on_rare_path { &mut self.selected.cold } else { &mut self.selected.hot };
-        lines.push(Line::new(instr, self.origin, note));
+        lines.push(Template { instr, origin: self.origin, note });
     }
 
     pub fn label(&mut self, purpose: &'static str) -> Label {
@@ -238,7 +237,7 @@ impl<'a, 'program> Builder<'a, 'program> {
                 self.emit_noted(Instr::MovConstant(to, constant.0 as i64), note_of(operand))
             }
             (Arg::Reg(to), _, Some(literal)) => {
-                let label = self.shared.literal_label(literal);
+                let label = self.shared.labels.literal(literal);
                 self.emit(Instr::LeaLabel(to, label, STRING_TAG as i8));
             }
             (to, ..) => {
@@ -246,12 +245,6 @@ impl<'a, 'program> Builder<'a, 'program> {
                 self.emit_noted(Instr::mov(to, from), note_of(operand));
             }
         }
-    }
-}
-
-impl Shared<'_> {
-    pub fn literal_label(&mut self, literal: StringId) -> Label {
-        *self.literals[literal].get_or_insert_with(|| self.labels.push(LabelName::Literal))
     }
 }
 

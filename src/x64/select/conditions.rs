@@ -14,19 +14,28 @@ impl Builder<'_, '_> {
         if matches!(test, Test::Is(tags) if self.tags(operands[0]).within(tags)) {
             return;
         }
-        let holds = self.constant_index_test(test, operands).unwrap_or_else(|| self.test(test, operands));
+        let holds = self.index_test(test, operands).unwrap_or_else(|| self.test(test, operands));
         self.fail_if(holds.negated(), fault, &operands[2..]);
         self.end_step(Kind::Effect, None);
         self.learn(test, operands);
     }
 
-    /// A constant index is compared with the length where it lies.
-    fn constant_index_test(&mut self, test: Test, operands: &[Operand]) -> Option<Condition> {
+    /// An index that needs no tag is compared with the length where it lies.
+    fn index_test(&mut self, test: Test, operands: &[Operand]) -> Option<Condition> {
         let (Test::Within, &[index, length, _, container]) = (test, operands) else { return None };
-        let index = i32::try_from(index.number()?).ok()?;
-        self.definitions[length.var()?].filter(|inst| inst.op == Op::Length && inst.operands[0] == container)?;
+        let length = length.var()?;
+        self.definitions[length].filter(|inst| inst.op == Op::Length && inst.operands[0] == container)?;
         // A storage has a mark beside its length.
         (self.function.fact(container).sites & self.shared.program.resized == 0).then_some(())?;
+        let index: Arg = match index.number() {
+            Some(constant) => i32::try_from(constant).ok()?.into(),
+            // The access is about to untag it anyway. A length that serves others too is in a register.
+            None if self.tags(container) == Tags::STRING && self.use_counts[length] == 1 => {
+                let untagged = self.untag_for_access(index)?;
+                self.input(untagged, Need::Register, false).into()
+            }
+            None => return None,
+        };
         let length = self.length_word(container);
         self.remark(Instr::cmp(length, index), &"the length");
         Some(Condition::Above)

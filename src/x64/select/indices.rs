@@ -81,11 +81,23 @@ impl Builder<'_, '_> {
         let Some(accesses) = self.indices.string_accesses.get_mut(&base) else { return };
         *accesses = accesses.saturating_sub(1);
         if *accesses > 0 && self.untagged_index(index).is_none() {
-            self.move_to(OUTPUT, base.into());
-            self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, 1), &"untag the index");
-            let untagged = self.end_untagged_step(Kind::Pure);
-            self.indices.shared.insert(base.into(), (untagged, self.block));
+            self.untag(base);
         }
+    }
+
+    /// The same for the check of an index, unless that is an offset from another.
+    pub fn untag_for_access(&mut self, index: Operand) -> Option<Var> {
+        let var = index.var().filter(|&var| as_offset(&self.definitions, var).0 == var)?;
+        let known = self.untagged_form(index).or(self.untagged_index(index).map(|(untagged, _)| untagged));
+        Some(known.unwrap_or_else(|| self.untag(var)))
+    }
+
+    fn untag(&mut self, index: Var) -> Var {
+        self.move_to(OUTPUT, index.into());
+        self.remark(Instr::Shift(Shift::SignedRight, OUTPUT, 1), &"untag the index");
+        let untagged = self.end_untagged_step(Kind::Pure);
+        self.indices.shared.insert(index.into(), (untagged, self.block));
+        untagged
     }
 
     /// Likewise for the address of a literal.

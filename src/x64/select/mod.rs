@@ -21,33 +21,23 @@ mod vectors;
 
 use builder::Builder;
 
-use super::assembly::Labels;
-use super::instr::{Alu, Instr, Label, Mem};
+use super::Shared;
+use super::instr::{Alu, Instr, Mem};
+use super::labels::entry_of;
 use super::reg::SCRATCH;
 use super::step::{Kind, OUTPUT, Selected, SelectedBlock};
-use crate::ids::Table;
-use crate::ir::{BlockId, ExitKind, Function, FunctionId, Inst, Op, Operand, Program, Test, Var};
+use crate::ir::{BlockId, ExitKind, Function, Inst, Op, Operand, Test, Var};
 use crate::runtime::abi::context::program_word_offset;
 use crate::runtime::abi::library::Builtin;
 use crate::runtime::abi::service::Service;
 use crate::runtime::abi::tags::Tags;
-use crate::syntax::tree::StringId;
-
-/// What the functions of a program share.
-pub struct Shared<'program> {
-    pub program: &'program Program,
-    pub labels: Labels,
-    pub entries: Table<FunctionId, Label>,
-    /// The label of each literal that the code refers to.
-    pub literals: Table<StringId, Option<Label>>,
-}
 
 /// The tags that variables are known to have on the way to a block, where that is more than holds everywhere.
 type Env = im::OrdMap<Var, Tags>;
 
 /// Walks the dominator tree, and selects the instructions for each block in what its dominators have found out. An
 /// overloaded operation becomes one path where the tags are known, and a dispatch where they are not.
-pub fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selected {
+pub(super) fn compile_with_env(function: &Function, shared: &mut Shared<'_>) -> Selected {
     let mut builder = Builder::new(function, shared);
     // The environment at the end of each block, until its last child takes it. They share most of their nodes.
     let mut waiting: Vec<(Env, usize)> = Vec::new();
@@ -86,7 +76,7 @@ impl Builder<'_, '_> {
                 selected.condition = Some(self.test(test, &block.exit.operands));
                 self.end_step(Kind::Effect, None);
             }
-            ExitKind::TailCall(callee) => selected.tail_callee = Some(self.shared.entries[callee]),
+            ExitKind::TailCall(callee) => selected.tail_callee = Some(entry_of(callee)),
             _ => {}
         }
         self.selected.blocks[id] = SelectedBlock { steps: first_step..self.selected.steps.len(), ..selected };
@@ -150,7 +140,7 @@ impl Builder<'_, '_> {
             Op::Recall(index) => self.service_step(Service::Recall, &[Operand::of_number(index.into())], result),
             Op::Keep(index) => self.service_step(Service::Keep, &[Operand::of_number(index.into()), operands[0]], None),
             Op::Call(callee) => {
-                self.emit(Instr::Call(self.shared.entries[callee]));
+                self.emit(Instr::Call(entry_of(callee)));
                 self.end_step(Kind::Call(Box::new(inst.operands.clone())), result);
             }
             Op::Library(builtin @ (Builtin::Equal | Builtin::StartsWith)) => {

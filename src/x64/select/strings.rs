@@ -10,7 +10,7 @@ use crate::runtime::abi::service::Service;
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::{COPY_BLOCK, LONG_STRING, STRING_TAG, WORD};
 use crate::x64::assembly::Note;
-use crate::x64::instr::{Arg, Condition, Instr, Mem, Shift};
+use crate::x64::instr::{Arg, Condition, Instr, Mem, Scale, Shift};
 use crate::x64::reg::{HEAP, Reg, SCRATCH};
 use crate::x64::step::{Kind, Need, OUTPUT};
 
@@ -129,7 +129,7 @@ impl<'program> Builder<'_, 'program> {
 
     fn address_of(&mut self, Cursor { base, index, offset }: Cursor) -> Mem {
         let mut reg = |var: Var| self.input(var, Need::Register, false);
-        Mem { base: Some(reg(base)), index: index.map(reg), scale: 1, offset }
+        Mem { base: Some(reg(base)), index: index.map(|index| (reg(index), Scale::One)), offset }
     }
 
     fn advance(&mut self, mut cursor: Cursor, length: Var) -> Cursor {

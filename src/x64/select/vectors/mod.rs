@@ -24,10 +24,10 @@ use super::containers::{CHARS, ELEMENTS};
 use crate::ir::kernel::{Kernel, MOST_VECTORS};
 use crate::ir::{Operand, Var};
 use crate::runtime::abi::context::HAS_AVX2;
-use crate::x64::assembly::Line;
 use crate::x64::avx::Avx;
 use crate::x64::instr::{Arg, Condition, Instr, Label, Mem, Shift};
 use crate::x64::reg::{Reg, SCRATCH};
+use crate::x64::step::Template;
 use crate::x64::step::{Kind, OUTPUT};
 
 const LOOP_ALIGNMENT: u8 = 32;
@@ -97,7 +97,7 @@ impl Builder<'_, '_> {
     }
 
     /// The best code that has registers enough. With none, every turn is left for the plain loop.
-    fn fitting_code(&self, setting: &Setting<'_>) -> Vec<Line> {
+    fn fitting_code(&self, setting: &Setting<'_>) -> Vec<Template> {
         let is_short = setting.kernel.use_counts().values().filter(|&&count| count > 0).count() <= LONGEST_REPEATED;
         let repeated = [MOST_VECTORS, 2].into_iter().filter(|_| is_short).map(|vectors| (vectors, usize::MAX));
         let single = (0..16).rev().map(|most_kept| (1, most_kept));
@@ -109,7 +109,7 @@ impl Builder<'_, '_> {
 }
 
 impl Emitter<'_> {
-    fn whole(mut self, vectors: i32) -> Vec<Line> {
+    fn whole(mut self, vectors: i32) -> Vec<Template> {
         let &Setting { kernel, aligned, blocks, rest, vector, found, end, .. } = self.setting;
         let lanes = kernel.width.lanes();
         self.in_prologue(|this| this.start_states(vectors));

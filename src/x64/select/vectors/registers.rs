@@ -1,11 +1,11 @@
 //! Gives each placeholder in a kernel's code a vector register, from its first mention to its last.
 
-use crate::x64::assembly::Line;
 use crate::x64::avx::{Avx, Ymm};
 use crate::x64::instr::Instr;
+use crate::x64::step::Template;
 
 /// None if there are too few.
-pub fn assign(mut code: Vec<Line>) -> Option<Vec<Line>> {
+pub fn assign(mut code: Vec<Template>) -> Option<Vec<Template>> {
     let spans = spans(&code);
     let mut free_from = [0; Ymm::COUNT as usize];
     let mut assigned: Vec<Ymm> = vec![Ymm(0); spans.len()];
@@ -47,7 +47,7 @@ fn mention(instr: Instr, mut note: impl FnMut(Ymm)) {
 }
 
 /// The first and the last line of each placeholder. One that a loop takes from before it lasts to the loop's end.
-fn spans(code: &[Line]) -> Vec<(usize, usize)> {
+fn spans(code: &[Template]) -> Vec<(usize, usize)> {
     let mut spans: Vec<(usize, usize)> = Vec::new();
     for (position, line) in code.iter().enumerate() {
         mention(line.instr, |Ymm(placeholder)| {
@@ -65,9 +65,9 @@ fn spans(code: &[Line]) -> Vec<(usize, usize)> {
 }
 
 /// The state that `value` is copied to in its last line, if nothing uses that, or may leave the block, after the first.
-fn taken_over_by(code: &[Line], value: Ymm, first: usize, last: usize) -> Option<Ymm> {
+fn taken_over_by(code: &[Template], value: Ymm, first: usize, last: usize) -> Option<Ymm> {
     let Instr::Avx(Avx::Copy(state, copied)) = code[last].instr else { return None };
-    let is_mentioned = |lines: &[Line]| {
+    let is_mentioned = |lines: &[Template]| {
         let mut found = false;
         lines.iter().for_each(|line| mention(line.instr, |ymm| found |= ymm == state));
         found

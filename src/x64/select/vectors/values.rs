@@ -6,10 +6,11 @@ use super::Setting;
 use crate::ids::Table;
 use crate::ir::Origin;
 use crate::ir::kernel::{Lanewise, Node, NodeId, Width};
-use crate::x64::assembly::{Line, Note};
+use crate::x64::assembly::Note;
 use crate::x64::avx::{Avx, Binary, Broadcast, LaneShift, Splice, Ymm};
 use crate::x64::instr::{Arg, Instr, Shift};
 use crate::x64::reg::SCRATCH;
+use crate::x64::step::Template;
 
 pub type Remark = &'static &'static str;
 
@@ -25,8 +26,8 @@ pub struct Emitter<'a> {
     most_kept: usize,
     is_invariant: Table<NodeId, bool>,
     use_counts: Table<NodeId, u32>,
-    prologue: Vec<Line>,
-    rest: Vec<Line>,
+    prologue: Vec<Template>,
+    rest: Vec<Template>,
     is_in_prologue: bool,
     placeholders: u16,
 }
@@ -61,7 +62,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    pub fn finish(self) -> Vec<Line> {
+    pub fn finish(self) -> Vec<Template> {
         [self.prologue, self.rest].concat()
     }
 
@@ -81,7 +82,11 @@ impl<'a> Emitter<'a> {
     }
 
     fn line(&mut self, instr: Instr, note: Note) {
-        if self.is_in_prologue { &mut self.prologue } else { &mut self.rest }.push(Line::new(instr, self.origin, note));
+        if self.is_in_prologue { &mut self.prologue } else { &mut self.rest }.push(Template {
+            instr,
+            origin: self.origin,
+            note,
+        });
     }
 
     pub fn control(&mut self, instr: Instr) {

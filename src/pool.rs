@@ -7,6 +7,7 @@
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::null_mut;
+use std::sync::Mutex;
 
 use crate::runtime::machine::allocator::EndsCleanly;
 
@@ -36,10 +37,23 @@ struct Lists {
     total: Cell<usize>,
 }
 
+// SAFETY: nothing else refers to a free block, and chunks belong to no thread.
+unsafe impl Send for Lists {}
+
 thread_local! {
-    static LISTS: Lists = const {
-        Lists { free: [const { Cell::new(null_mut()) }; CLASSES], fresh: Cell::new((null_mut(), 0)), total: Cell::new(0) }
-    };
+    static LISTS: Lists = const { Lists::empty() };
+}
+
+/// Runs all the work of a short-lived thread, with lists that an earlier one has left. They would be lost with it.
+pub fn with_inherited_lists<R>(work: impl FnOnce() -> R) -> R {
+    static LEFT: Mutex<Vec<Lists>> = Mutex::new(Vec::new());
+    let left = || LEFT.lock().expect("neither a push nor a pop panics");
+    let lists = left().pop().unwrap_or(Lists::empty());
+    LISTS.with(|own| own.swap(&lists));
+    let result = work();
+    LISTS.with(|own| own.swap(&lists));
+    left().push(lists);
+    result
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,6 +86,20 @@ fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
 }
 
 impl Lists {
+    const fn empty() -> Lists {
+        Lists {
+            free: [const { Cell::new(null_mut()) }; CLASSES],
+            fresh: Cell::new((null_mut(), 0)),
+            total: Cell::new(0),
+        }
+    }
+
+    fn swap(&self, other: &Lists) {
+        self.free.iter().zip(&other.free).for_each(|(own, other)| own.swap(other));
+        self.fresh.swap(&other.fresh);
+        self.total.swap(&other.total);
+    }
+
     #[inline]
     fn take(&self, class: Class) -> *mut u8 {
         let block = self.free[class.index].get();
