@@ -1,7 +1,7 @@
 //! Replaces calls by the callee's body, callees first.
 //!
 //! That saves the call, and gives each copy facts of its own. Functions that tail-call each other become loops once
-//! one is inside the other. A small recursive function is inlined into itself.
+//! one is inside the other.
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use super::analysis::call_graph::callees_first;
 use super::tail_calls::make_loop;
 use crate::ids::Table;
 use crate::ir::{
-    Block, BlockId, Exit, ExitKind, Fact, Function, FunctionId, InlinedId, Inst, Op, Operand, Origin, Program, Var,
+    Block, BlockId, Exit, ExitKind, Function, FunctionId, InlinedId, Inst, Op, Operand, Origin, Program, Var,
 };
 use crate::notes::{Decision, Reluctance};
 use crate::syntax::Span;
@@ -20,9 +20,8 @@ const TINY: usize = 6;
 const SMALL: usize = 70;
 /// The most for a callee that has no other call, so that nothing is copied.
 const LARGE: usize = 400;
-/// The most that a function grows to, and that one grows to by taking in itself.
+/// The most that a function grows to.
 const LARGEST_CALLER: usize = 1200;
-const LARGEST_UNROLLED: usize = 110;
 /// An instruction is copied once for each level, so this keeps a long chain of functions linear.
 const DEEPEST: u8 = 8;
 /// Copies may add this much to any program, and a fraction to a large one.
@@ -52,12 +51,11 @@ pub fn run(program: &mut Program) {
     let order = callees_first(program);
     let mut inliner = Inliner { program, candidates, growth_left };
     order.iter().for_each(|&id| inliner.fill(id));
-    order.iter().for_each(|&id| inliner.unroll(id));
     program.drop_uncalled_functions();
 }
 
 /// Roughly the instructions that will be left: most checks go.
-fn size(function: &Function) -> usize {
+pub fn size(function: &Function) -> usize {
     function.blocks.len() + function.insts().filter(|inst| !matches!(inst.op, Op::Require(..) | Op::Length)).count()
 }
 
@@ -110,30 +108,10 @@ impl Inliner<'_> {
         candidates[id].is_ready = !caller.callees().any(|callee| callee == id);
         functions[id] = caller;
     }
-
-    /// Inlines a recursive function into itself, for as long as it stays small.
-    fn unroll(&mut self, id: FunctionId) {
-        let Candidate { is_ready, size: original_size, .. } = self.candidates[id];
-        if is_ready || 2 * original_size > LARGEST_UNROLLED {
-            return;
-        }
-        let Program { functions, inlined_calls, journal, .. } = self.program;
-        let (original, function) = (functions[id].clone(), &mut functions[id]);
-        for _ in 0..2 {
-            let growth = original_size * function.callees().filter(|&callee| callee == id).count();
-            if growth > self.growth_left || size(function) + growth > LARGEST_UNROLLED {
-                break;
-            }
-            self.growth_left -= growth;
-            replace_calls(function, inlined_calls, |callee, origin, _| {
-                (callee == id).then_some(&original).inspect(|it| journal.record(origin, || Decision::Inlined(it.name)))
-            });
-        }
-    }
 }
 
 /// Inlines each call for which `choose`, given the callee, the call and whether it is in a loop, gives a body.
-fn replace_calls<'a>(
+pub fn replace_calls<'a>(
     caller: &mut Function,
     inlined_calls: &mut Table<InlinedId, Origin>,
     mut choose: impl FnMut(FunctionId, Origin, bool) -> Option<&'a Function>,
@@ -195,7 +173,7 @@ fn splice(
         match (copy.exit.kind, after) {
             (ExitKind::Return, Some((after, _))) => copy.exit.kind = ExitKind::Jump(after),
             (ExitKind::TailCall(inner), Some((after, call))) => {
-                let result = caller.new_var(Fact::ANY, Span::default());
+                let result = caller.new_var(caller.facts[caller.blocks[after].parameters[0]], Span::default());
                 copy.body.push(Inst::new(Op::Call(inner), &copy.exit.operands, Some(result), call));
                 copy.exit = Exit::new(ExitKind::Jump(after), &[result.into()], call);
             }
@@ -242,11 +220,5 @@ mod tests {
         let source = "def even(n): if n == 0: true else: odd(n - 1)
                       and def odd(n): if n == 0: false else: even(n - 1) in even(9)";
         across("inline", source).counts("call", 3, 0).counts("loop", 0, 1);
-    }
-
-    #[test]
-    fn a_small_recursive_function_takes_itself_in() {
-        let change = across("inline", "def sum(n): if n == 0: 0 else: n + sum(n - 1) in sum(9)");
-        change.counts("call", 2, 2).counts("subtract", 1, 3);
     }
 }

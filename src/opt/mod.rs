@@ -35,6 +35,7 @@ mod testing;
 mod text;
 mod thread;
 mod trim;
+mod unroll;
 mod vectorise;
 mod verify;
 
@@ -86,6 +87,7 @@ const OPTIMISED: &[Pass] = &[
     // Do nothing twice.
     ("hoist-lengths", hoist::run_early),
     ("reuse", reuse::run),
+    ("unroll", unroll::run),
     ("bounds", simplify::run_with_relations),
     ("peel", peel::run),
     ("dead-code", dead_code::run),

@@ -183,6 +183,13 @@ mod tests {
     }
 
     #[test]
+    fn a_recursive_call_in_a_test_serves_its_arms_too() {
+        let source = "def height(t): if t == false: 0 elif height(t[0]) > height(t[1]): height(t[0]) + 1 else: height(t[1]) + 1
+                      and def tree(n): if n == 0: false else: [tree(n - 1), tree(n / 2)] in height(tree(length(args())))";
+        across("reuse", source).counts("call height", 5, 3);
+    }
+
+    #[test]
     fn only_a_call_that_changes_nothing_and_gives_no_object_is_reused() {
         let calls_left = |base_case: &str| {
             let source = format!(

@@ -13,18 +13,20 @@ const LONGEST_JOIN: usize = 6;
 const ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program) {
-    for function in program.functions.values_mut() {
-        // Some tests are only now known not to be of strings.
-        conditions::fuse(function);
-        for _ in 0..ROUNDS {
-            let shortcuts = find_shortcuts(function, &program.literals);
-            if shortcuts.is_empty() {
-                break;
-            }
-            take_shortcuts(function, &shortcuts);
-            conditions::fuse(function);
-            simplify::simplify(function, &program.literals, false);
+    program.functions.values_mut().for_each(|function| thread(function, &program.literals));
+}
+
+pub fn thread(function: &mut Function, literals: &Literals) {
+    // Some tests are only now known not to be of strings.
+    conditions::fuse(function);
+    for _ in 0..ROUNDS {
+        let shortcuts = find_shortcuts(function, literals);
+        if shortcuts.is_empty() {
+            break;
         }
+        take_shortcuts(function, &shortcuts);
+        conditions::fuse(function);
+        simplify::simplify(function, literals, false);
     }
 }
 
