@@ -4,6 +4,7 @@ mod comments;
 #[path = "../common/mod.rs"]
 mod common;
 mod notes;
+mod passes;
 mod reading;
 mod tuning;
 mod vectors;
