@@ -17,8 +17,12 @@ fn trim(function: &mut Function) {
     for block in function.blocks.ids() {
         let mut body = std::mem::take(&mut function.blocks[block].body);
         body.retain_mut(|inst| is_needed(function, inst));
-        body.shrink_to_fit();
         function.blocks[block].body = body;
+    }
+    let uses = function.use_counts();
+    for block in function.blocks.values_mut() {
+        block.body.retain(|inst| inst.op != Op::Length || inst.result.is_some_and(|length| uses[length] > 0));
+        block.body.shrink_to_fit();
     }
 }
 
@@ -53,7 +57,11 @@ mod tests {
     #[test]
     fn a_large_program_keeps_only_the_checks_that_may_fail() {
         let change = across_at(Level::Plain, "trim", &repeated(2000));
-        change.counts("within", 6000, 2000).counts("= plus", 2000, 0).counts("checked", 2000, 2000);
+        change
+            .counts("within", 6000, 2000)
+            .counts("= length", 6001, 2001)
+            .counts("= plus", 2000, 0)
+            .counts("checked", 2000, 2000);
     }
 
     #[test]

@@ -39,7 +39,16 @@ pub struct Tally {
 }
 
 pub fn program(seed: u64) -> String {
-    if seed % 7 == 6 { generator::program_with_imports(seed) } else { generator::program(seed) }
+    match (seed % 7, seed % 41) {
+        (6, _) => generator::program_with_imports(seed),
+        (_, 40) => ballast() + &generator::program(seed),
+        _ => generator::program(seed),
+    }
+}
+
+/// Code that never runs, but makes a program so large that `-O0` trims its checks.
+fn ballast() -> String {
+    format!("def _ballast(n): n{} in when length(args()) > 9: _ballast(2) end\n", " * n".repeat(10_000))
 }
 
 impl Batch {
