@@ -20,8 +20,8 @@ use crate::runtime::abi::value::WORD;
 /// A loop's test is copied to its end if it has at most this many instructions.
 const LONGEST_COPIED_TEST: usize = 8;
 const LONGEST_IDLE_TURN: usize = 3;
-const FUNCTION_ALIGNMENT: u8 = 16;
-const LOOP_ALIGNMENT: u8 = 32;
+/// Of a function and of an innermost loop. More gains nothing, and some loops are slower at the start of a cache line.
+const ALIGNMENT: u8 = 16;
 /// A longer block gives its memory back as it is copied.
 const LINES_AT_ONCE: u32 = 1 << 14;
 
@@ -52,7 +52,7 @@ pub fn lay_out(
         is_framed: false,
         origin: landmarks.start,
     };
-    layout.emit(Instr::Align(FUNCTION_ALIGNMENT));
+    layout.emit(Instr::Align(ALIGNMENT));
     layout.emit(Instr::Label(entry));
     let placed: Vec<BlockId> = layout.order();
     for (index, &block) in placed.iter().enumerate() {
@@ -195,7 +195,7 @@ impl Layout<'_> {
             && block == self.start_of_turn(around.header)
         {
             self.is_framed = self.framed[block];
-            self.emit(Instr::Align(LOOP_ALIGNMENT));
+            self.emit(Instr::Align(ALIGNMENT));
         }
         // A join is framed on the way in. Any other block sets the frame up itself.
         self.is_framed = match *cfg.predecessors(block) {

@@ -67,6 +67,13 @@ fn a_shift_that_is_sure_to_fit_is_one_instruction() {
 }
 
 #[test]
+fn a_count_that_a_loop_keeps_small_is_not_clamped() {
+    let clamps =
+        |last: &str| has(&code(&format!("let n = length(args()) in for i in 0..{last}: print(n >> i) end")), "cmov");
+    assert_eq!(["40", "n"].map(clamps), [false, true]);
+}
+
+#[test]
 fn only_a_divisor_that_is_not_constant_takes_a_division() {
     let divides = |divisor: &str| {
         let code = code(&format!("let n = to_number(read_all()) in [n / {divisor}, (n + 1) % {divisor}]"));
@@ -205,7 +212,7 @@ fn an_encoder_takes_its_alphabet_once_and_tags_no_index() {
                     for c in read_all(): out := out + digits[ord(c) / 16] + digits[ord(c) % 16] end out"#;
     let turn = first_loop(source);
     let count = |text: &str| turn.iter().filter(|line| line.contains(text)).count();
-    assert_eq!([count("literal"), count("sar r11")], [1, 1], "{turn:?}");
+    assert_eq!([count("literal"), count("sar r11"), count("sar")], [0, 1, 2], "{turn:?}");
 }
 
 #[test]

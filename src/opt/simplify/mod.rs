@@ -17,6 +17,7 @@ use crate::ir::{
     Var,
 };
 use crate::notes::{Decision, Doubt, Journal};
+use crate::runtime::abi::tags::Tags;
 
 pub fn run(program: &mut Program) {
     program.functions.change_each(|function| simplify(function, &program.literals, false));
@@ -74,6 +75,7 @@ fn walk(function: &mut Function, literals: &Literals, with_relations: bool, jour
         has_changed_jumps: false,
     };
     simplifier.blocks.ids().for_each(|block| simplifier.block(block));
+    simplifier.narrow_counters();
     let Simplifier { path, has_changed_jumps, .. } = simplifier;
     function.facts = path.facts;
     if has_changed_jumps {
@@ -98,6 +100,17 @@ impl Simplifier<'_> {
             self.blocks[id].exit = self.exit(exit);
         } else {
             self.has_changed_jumps |= exit.successors().next().is_some();
+        }
+    }
+
+    /// Inference widens a counter to the largest number. All that its loop passes round is known by now.
+    fn narrow_counters(&mut self) {
+        for header in self.path.cfg.loops.values().map(|found| found.header) {
+            for (&parameter, &arriving) in self.blocks[header].parameters.iter().zip(&self.arriving[header]) {
+                if self.path.facts[parameter].tags == Tags::NUMBER && arriving.tags == Tags::NUMBER {
+                    self.path.facts[parameter] = self.path.facts[parameter].meet(arriving);
+                }
+            }
         }
     }
 

@@ -27,7 +27,7 @@ pub(super) struct Builder<'a, 'program> {
     pub is_brief: bool,
     /// For a char that came from a string or a number, the variable with its untagged code.
     pub codes: FxHashMap<Var, Var>,
-    /// Likewise for a [field](super::fields) that has one use.
+    /// Likewise for a [field](super::fields) that has one use, and for the code of such a char.
     pub untagged: FxHashMap<Var, Var>,
     pub origin: Origin,
     pub selected: Selected,

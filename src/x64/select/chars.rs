@@ -14,7 +14,7 @@ use crate::x64::step::{Kind, Need, OUTPUT};
 impl Builder<'_, '_> {
     pub fn ord(&mut self, text: Operand, tags: Tags, result: Option<Var>) {
         if let Some(code) = self.code_of(text) {
-            self.untagged.extend(result.filter(|&result| self.use_counts[result] == 1).map(|result| (result, code)));
+            self.untagged.extend(result.map(|result| (result, code)));
             let code = self.input(code, Need::Register, false);
             self.remark(Instr::Lea(OUTPUT, Mem::indexed(code, code, 1, 0)), &"the code as a number");
             return self.end_step(Kind::Pure, result);

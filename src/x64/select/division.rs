@@ -85,6 +85,9 @@ impl Builder<'_, '_> {
     fn quotient(&mut self, dividend: Dividend, a: Operand, divisor: u64) -> Var {
         let log = (divisor - 1).ilog2() as u8 + 1;
         match dividend {
+            Dividend::Natural { .. } if divisor.is_power_of_two() && self.untagged_form(a).is_some() => {
+                self.shift_down_untagged(a, log)
+            }
             Dividend::Natural { .. } if divisor.is_power_of_two() => {
                 self.move_to(OUTPUT, a);
                 self.remark(Instr::Shift(Shift::Right, OUTPUT, log + 1), &"divide and untag");

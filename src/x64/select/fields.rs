@@ -6,7 +6,7 @@
 use super::builder::{Builder, note_of};
 use crate::ir::{Combination, Op, Operand, Var};
 use crate::x64::instr::{Instr, Shift};
-use crate::x64::step::{Kind, OUTPUT};
+use crate::x64::step::{Kind, Need, OUTPUT};
 
 /// Some bits of a number: it is shifted right, and then masked if there is a mask.
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ impl Builder<'_, '_> {
     /// The step that makes `result` without its tag.
     pub fn untagged_field(&mut self, field: Field, result: Var) {
         if self.use_counts[result] == 1 {
-            self.shift_down(field.source, field.shift + 1);
+            self.shift_down_untagged(field.source, field.shift);
             field.mask.into_iter().for_each(|mask| self.remark(Instr::and(OUTPUT, mask), &"these bits, with no tag"));
             let untagged = self.end_untagged_step(Kind::Pure);
             self.untagged.insert(result, untagged);
@@ -54,6 +54,16 @@ impl Builder<'_, '_> {
                 })
             }
             _ => None,
+        }
+    }
+
+    /// Puts the number, shifted right and with no tag, into the output.
+    pub fn shift_down_untagged(&mut self, source: Operand, shift: u8) {
+        let Some(untagged) = self.untagged_form(source) else { return self.shift_down(source, shift + 1) };
+        let untagged = self.input(untagged, Need::Anywhere, false);
+        self.emit(Instr::mov(OUTPUT, untagged));
+        if shift > 0 {
+            self.emit(Instr::Shift(Shift::SignedRight, OUTPUT, shift));
         }
     }
 

@@ -1,12 +1,12 @@
 //! From an index to an address. A constant that is added to an index becomes part of the address, and an index into
-//! strings that several accesses share is untagged once. A block takes the address of a literal only once.
+//! strings that several accesses share is untagged once. A block or a loop takes a literal's address only once.
 
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::containers::{CHARS, ELEMENTS};
 use crate::ids::Table;
-use crate::ir::{BlockId, Function, Inst, Op, Operand, Overflow, Var};
+use crate::ir::{BlockId, Function, Inst, Loop, Op, Operand, Overflow, Var};
 use crate::runtime::abi::tags::Tags;
 use crate::runtime::abi::value::WORD;
 use crate::x64::instr::{Instr, Mem, Shift};
@@ -109,9 +109,19 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// Before an innermost loop, for the first literal that it reads from.
+    pub fn share_literal_with(&mut self, entered: &Loop) {
+        let blocks = entered.blocks().take_while(|_| entered.is_innermost);
+        let loads = blocks.flat_map(|block| &self.function.blocks[block].body).filter(|inst| inst.op == Op::Load);
+        if let Some(literal) = loads.map(|load| load.operands[0]).find(|string| string.literal().is_some()) {
+            self.share_literal(literal);
+        }
+    }
+
     fn literal_address(&self, string: Operand) -> Option<Var> {
         let &(address, home) = string.literal().and_then(|_| self.indices.shared.get(&string))?;
-        (home == self.block).then_some(address)
+        let around = self.function.cfg.innermost_loop(self.block);
+        (home == self.block || around.is_some_and(|around| around.preheader == home)).then_some(address)
     }
 
     /// One from before the loop would take up a register all through it.

@@ -76,6 +76,9 @@ impl Builder<'_, '_> {
                 selected.condition = Some(self.test(test, &block.exit.operands));
                 self.end_step(Kind::Effect, None);
             }
+            ExitKind::Jump(target) if let Some(entered) = function.cfg.loop_at(target).filter(|_| id < target) => {
+                self.share_literal_with(entered)
+            }
             ExitKind::TailCall(callee) => selected.tail_callee = Some(entry_of(callee)),
             _ => {}
         }
