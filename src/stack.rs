@@ -3,6 +3,7 @@
 use std::panic;
 
 use crate::runtime::machine::allocator;
+use crate::runtime::os::limits::limit_on;
 
 /// Runs one level of a recursion that is `depth` levels deep, on a further stack segment if this one is nearly full.
 ///
@@ -14,10 +15,7 @@ pub fn descend<R>(depth: usize, level: impl FnOnce() -> R) -> R {
 
 /// Runs a whole command, on a segment of its own if `ulimit -s` leaves too little for the levels that skip the test.
 pub fn with_room<R>(command: impl FnOnce() -> R) -> R {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: the call writes only `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_STACK, &mut limit) };
-    if limit.rlim_cur >= 2 << 20 { command() } else { stacker::grow(4 << 20, command) }
+    if limit_on(libc::RLIMIT_STACK) >= 2 << 20 { command() } else { stacker::grow(4 << 20, command) }
 }
 
 /// Makes a segment that the system refuses an ordinary "out of memory". `stacker` reports it only by a panic.

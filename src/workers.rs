@@ -7,6 +7,7 @@ use std::sync::{LazyLock, Mutex};
 use std::{panic, thread};
 
 use crate::pool::with_inherited_lists;
+use crate::runtime::os::limits::address_space_limit;
 
 /// It takes this much work, in instructions, to pay for starting a thread.
 const LEAST_SHARE: usize = 10_000;
@@ -65,12 +66,7 @@ fn on_threads(count: usize, work: &(dyn Fn() + Sync)) {
 
 /// Under `ulimit -v` or `-d` it is one, since `malloc` reserves many megabytes for each thread.
 fn usable_cores() -> usize {
-    let is_limited = [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-        // SAFETY: the call writes only `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur != libc::RLIM_INFINITY
-    });
+    let is_limited = address_space_limit() < usize::MAX;
     if is_limited { 1 } else { thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS)) }
 }
 

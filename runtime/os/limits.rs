@@ -117,14 +117,16 @@ fn control_group_limit() -> Option<usize> {
     Path::new(group).ancestors().filter_map(limit_of).min()
 }
 
+/// What `ulimit` allows of a resource, or `usize::MAX`. glibc and musl give the resources different types.
+pub fn limit_on(resource: impl Into<i64>) -> usize {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: the call writes only `limit`.
+    unsafe { libc::getrlimit(resource.into() as _, &mut limit) };
+    limit.rlim_cur as usize
+}
+
 /// What `ulimit -v` and `ulimit -d` let the process map. Both count pages that are never touched.
-fn address_space_limit() -> usize {
-    let limit_on = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: the call writes only `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as usize
-    };
+pub fn address_space_limit() -> usize {
     limit_on(libc::RLIMIT_AS).min(limit_on(libc::RLIMIT_DATA))
 }
 

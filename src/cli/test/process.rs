@@ -7,6 +7,8 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::runtime::os::limits::limit_on;
+
 /// The most that a program may write to either stream. One that prints for ever would fill the memory in seconds.
 pub const MOST_OUTPUT: usize = 256 << 20;
 /// How long a program that is out of time gets to deliver its output and say where it was.
@@ -16,12 +18,7 @@ const LAST_WORDS: Duration = Duration::from_secs(2);
 pub fn most_at_once() -> usize {
     // Each has a thread, for which the C library reserves a great deal of address space.
     let needs = [(libc::RLIMIT_NOFILE, 10), (libc::RLIMIT_DATA, 16 << 20), (libc::RLIMIT_AS, 256 << 20)];
-    let room = needs.map(|(resource, each)| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        // SAFETY: the call writes only `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as usize / each
-    });
+    let room = needs.map(|(resource, each)| limit_on(resource) / each);
     room.into_iter().fold(usize::MAX, usize::min).max(1)
 }
 
