@@ -6,6 +6,8 @@ mod common;
 mod notes;
 mod passes;
 mod reading;
+#[path = "../common/stages.rs"]
+mod stages;
 mod tuning;
 mod vectors;
 mod ways_out;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::common::{project, sunbeam};
+use super::stages::count_changes;
 use super::stdout_of;
 
 fn real_programs() -> impl Iterator<Item = PathBuf> {
@@ -16,10 +17,7 @@ fn each_changes_several_of_the_benchmarks_and_examples() {
     let mut changes = BTreeMap::<String, usize>::new();
     for program in real_programs() {
         let stages = stdout_of(sunbeam().args(["asm", "--emit", "all"]).arg(program));
-        for heading in stages.lines().filter_map(|line| line.strip_prefix("=== ")) {
-            let (stage, remark) = heading.split_once(' ').unwrap_or((heading, ""));
-            *changes.entry(stage.trim_end_matches(':').into()).or_default() += usize::from(remark.is_empty());
-        }
+        count_changes(&stages, &mut changes);
     }
     assert!(changes.contains_key("prechecks"));
     changes.retain(|_, count| *count < 2);

@@ -9,6 +9,8 @@ mod generator;
 mod reach;
 mod routes;
 mod shrink;
+#[path = "../common/stages.rs"]
+mod stages;
 mod tokens;
 mod worker;
 

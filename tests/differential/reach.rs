@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::batch::{PATIENCE, program};
 use crate::routes::Runner;
+use crate::stages::count_changes;
 
 /// Another test holds the reference to the table that defines the library.
 const REFERENCE: &str = include_str!("../../docs/library.md");
@@ -31,10 +32,7 @@ pub fn every_pass_changes_some_programs() {
     for seed in 0..400 {
         runner.load(&program(seed));
         let stages = runner.run("sunbeam asm --emit all", PATIENCE).stdout;
-        for heading in String::from_utf8_lossy(&stages).lines().filter_map(|line| line.strip_prefix("=== ")) {
-            let (stage, remark) = heading.split_once(' ').unwrap_or((heading, ""));
-            *changes.entry(stage.trim_end_matches(':').into()).or_default() += usize::from(remark.is_empty());
-        }
+        count_changes(&String::from_utf8_lossy(&stages), &mut changes);
         if changes.contains_key("asm") && changes.values().all(|&count| count >= ENOUGH) {
             return;
         }
