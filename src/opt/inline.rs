@@ -59,6 +59,10 @@ pub fn size(function: &Function) -> usize {
     function.blocks.len() + function.insts().filter(|inst| !matches!(inst.op, Op::Require(..) | Op::Length)).count()
 }
 
+pub fn self_calls(function: &Function, id: FunctionId) -> usize {
+    function.callees().filter(|&callee| callee == id).count()
+}
+
 fn reluctance(callee: Candidate, runs_once: bool) -> Reluctance {
     let limit = if callee.call_count == 1 { LARGE } else { SMALL };
     match callee {
@@ -99,10 +103,9 @@ impl Inliner<'_> {
         // Or a long chain of functions would be in memory once for each level.
         used_up.into_iter().for_each(|callee| functions[callee] = Function::default());
         if changed {
-            let self_calls = |function: &Function| function.callees().filter(|&callee| callee == id).count();
-            let before = self_calls(&caller);
+            let before = self_calls(&caller, id);
             make_loop(&mut caller, id, journal);
-            candidates[id].call_count -= before - self_calls(&caller);
+            candidates[id].call_count -= before - self_calls(&caller, id);
             candidates[id].size = size(&caller);
         }
         candidates[id].is_ready = !caller.callees().any(|callee| callee == id);

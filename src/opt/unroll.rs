@@ -4,7 +4,7 @@
 //! doubling its work at every level.
 
 use super::analysis::effects::Effects;
-use super::inline::{replace_calls, size};
+use super::inline::{replace_calls, self_calls, size};
 use super::{reuse, simplify, thread};
 use crate::ir::{Function, FunctionId, Program};
 use crate::notes::Decision;
@@ -16,7 +16,6 @@ const MOST_ROUNDS: usize = 2;
 const MOST_GROWTH: usize = 1500;
 
 pub fn run(program: &mut Program) {
-    let self_calls = |function: &Function, id: FunctionId| function.callees().filter(|&callee| callee == id).count();
     let is_worth_it = |&(id, function): &(FunctionId, &Function)| {
         function.blocks.len() <= LARGEST / 2 && self_calls(function, id) > 0 && size(function) <= LARGEST / 2
     };

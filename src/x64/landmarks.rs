@@ -28,6 +28,7 @@ impl Landmarks {
 /// If `block` has a vector loop that a short loop skips, it and its guards.
 fn vector_loop(function: &Function, block: BlockId) -> Option<impl Iterator<Item = BlockId>> {
     let (code, cfg) = (&function.blocks[block], &function.cfg);
+    (function.kernels.len() > 0).then_some(())?;
     let ExitKind::Jump(join) = code.exit.kind else { return None };
     code.body.iter().find(|inst| matches!(inst.op, Op::Vector(_)))?;
     let only_way_in = |&block: &BlockId| if let [only] = *cfg.predecessors(block) { Some(only) } else { None };

@@ -137,7 +137,9 @@ impl Turn<'_> {
     }
 
     pub fn combine(&mut self, combination: Combination, a: Value, b: Value) -> Outcome<Value> {
-        if let (Value::Fixed(a), Value::Fixed(b), false) = (a, b, combination == Combination::ShiftLeft) {
+        if let (Value::Fixed(a), Value::Fixed(b)) = (a, b)
+            && combination != Combination::ShiftLeft
+        {
             self.prelude.guard_tags(a, Tags::NUMBER)?;
             let low = if combination == Combination::ShiftRight { 0 } else { Range::ALL.low };
             self.prelude.confine(b, Range { low, ..Range::ALL })?;

@@ -70,7 +70,6 @@ struct Printer<'a> {
     lines: Positions<'a>,
     names: Names,
     literals: FxHashMap<Label, &'a [u8]>,
-    /// Working space for [`super::encode::measure`].
     visit: &'a mut dyn FnMut(Row<'_>),
 }
 

@@ -27,8 +27,7 @@ use crate::runtime::abi::context::HAS_AVX2;
 use crate::x64::avx::Avx;
 use crate::x64::instr::{Arg, Condition, Instr, Label, Mem, Shift};
 use crate::x64::reg::{Reg, SCRATCH};
-use crate::x64::step::Template;
-use crate::x64::step::{Kind, OUTPUT};
+use crate::x64::step::{Kind, OUTPUT, Template};
 
 const LOOP_ALIGNMENT: u8 = 32;
 /// A kernel with more operations than this keeps the processor busy with one vector at a time.
